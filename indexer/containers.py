@@ -1,0 +1,285 @@
+"""Read-only access to what a package holds, zipped or not. No path leaves its package."""
+
+import hashlib
+import io
+import lzma
+import os
+import re
+import struct
+import zipfile
+import zlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any, BinaryIO, Self
+
+from indexer import limits
+from indexer.messages import Message, Problem
+
+# Everything that zipfile and its decompressors raise on damaged bytes.
+DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError, struct.error),
+    *(EOFError, OSError, ValueError, NotImplementedError, OverflowError),
+)
+CLUTTER = {"__macosx", ".ds_store", "thumbs.db", "desktop.ini", "$recycle.bin", "system volume information"}
+ENCRYPTED, UTF8_NAMES = 0x1, 0x800
+
+
+def is_clutter(name: str) -> bool:
+    """What Windows, macOS and Office leave beside people's files."""
+    return any(part.lower() in CLUTTER or part.startswith(("._", "~$")) for part in name.split("/"))
+
+
+def plain_path(name: str) -> str | None:
+    """The name with forward slashes, or None if it could lead out of its package."""
+    slashed = name.replace("\\", "/")
+    parts = [part for part in slashed.split("/") if part not in ("", ".")]
+    if not parts or ".." in parts or "\0" in name or slashed.startswith("/") or re.match(r"[A-Za-z]:/", slashed):
+        return None
+    return "/".join(parts)
+
+
+def _damaged(member: str, package: Path, error: Exception) -> Problem:
+    cause = (error.strerror if isinstance(error, OSError) else None) or str(error) or type(error).__name__
+    return Problem(
+        Message("%(file)s in %(package)s cannot be read: %(cause)s", file=member, package=package.name, cause=cause)
+    )
+
+
+class _MemberStream(io.RawIOBase):
+    """Turns damage met while reading into a Problem, and leaves the caller's own errors as they are."""
+
+    def __init__(self, stream: Any, member: str, package: Path) -> None:
+        self._stream, self._member, self._package = stream, member, package
+
+    def _guarded(self, method: str, *arguments: object) -> Any:
+        try:
+            return getattr(self._stream, method)(*arguments)
+        except DAMAGE as error:
+            raise _damaged(self._member, self._package, error) from error
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        return int(self._guarded("readinto", buffer))
+
+    def readall(self) -> bytes:
+        return bytes(self._guarded("read"))
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        return int(self._guarded("seek", offset, whence))
+
+    def close(self) -> None:
+        self._stream.close()
+        super().close()
+
+
+class Container(ABC):
+    """The files of one package, by their paths inside it."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.unsafe: list[str] = []
+
+    @property
+    @abstractmethod
+    def members(self) -> dict[str, int]:
+        """Each file's size."""
+
+    @abstractmethod
+    def _open(self, member: str) -> Any: ...
+
+    def local_path(self, member: str) -> Path | None:
+        """Where the member lies on disk, if it can be read without unpacking."""
+        return None
+
+    def open(self, member: str) -> BinaryIO:
+        try:
+            return io.BufferedReader(_MemberStream(self._open(member), member, self.path))
+        except (KeyError, FileNotFoundError, IsADirectoryError, NotADirectoryError):
+            raise Problem(
+                Message("%(file)s is missing from %(package)s.", file=member, package=self.path.name)
+            ) from None
+        except DAMAGE as error:
+            raise _damaged(member, self.path, error) from error
+
+    def read(self, member: str, limit: int) -> bytes:
+        too_large = self.members.get(member, 0) > limit
+        if not too_large:
+            with self.open(member) as stream:
+                content = stream.read(min(self.members.get(member, limit), limit) + 1)
+        if too_large or len(content) > limit:
+            raise Problem(
+                Message("%(file)s is larger than the limit of %(limit)s MiB.", file=member, limit=limit // limits.MIB)
+            )
+        return content
+
+    def close(self) -> None:  # noqa: B027
+        """Only a zip holds anything open."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+
+def _check_shape(members: dict[str, int]) -> None:
+    if len(members) > limits.ENTRIES:
+        raise _too_many()
+    if sum(members.values()) > limits.PACKAGE_BYTES:
+        limit = limits.PACKAGE_BYTES // limits.GIB
+        raise Problem(Message("The package unpacks to more than the limit of %(limit)s GiB.", limit=limit))
+    if any(name.count("/") > limits.FOLDER_DEPTH for name in members):
+        raise Problem(Message("Folders are nested deeper than the limit of %(limit)s.", limit=limits.FOLDER_DEPTH))
+
+
+def _too_many() -> Problem:
+    return Problem(Message("The package holds more than the limit of %(limit)s files.", limit=limits.ENTRIES))
+
+
+def _zip_name(entry: zipfile.ZipInfo) -> str:
+    """Many tools write UTF-8 names without saying so, and zipfile then takes them for the DOS code page."""
+    if entry.flag_bits & UTF8_NAMES or entry.filename.isascii():
+        return entry.filename
+    try:
+        return entry.filename.encode("cp437").decode("utf-8")
+    except UnicodeError:
+        return entry.filename
+
+
+class ZipContainer(Container):
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        try:
+            self._zip = zipfile.ZipFile(path)
+        except DAMAGE as error:
+            raise Problem(
+                Message(
+                    "%(file)s is not a readable zip. It may have been cut short in copying (%(cause)s).",
+                    file=path.name,
+                    cause=str(error),
+                )
+            ) from error
+        self._entries: dict[str, zipfile.ZipInfo] = {}
+        try:
+            self._list()
+        except Problem:
+            self.close()
+            raise
+
+    def _list(self) -> None:
+        if len(self._zip.infolist()) > 2 * limits.ENTRIES:
+            raise _too_many()
+        for entry in self._zip.infolist():
+            written = _zip_name(entry)
+            if written.endswith(("/", "\\")):
+                continue
+            name = plain_path(written.lstrip("/\\"))
+            if name is None or (entry.external_attr >> 16) & 0o170000 == 0o120000:
+                self.unsafe.append(written)
+            elif not is_clutter(name):
+                first = self._entries.setdefault(name, entry)
+                if (first.CRC, first.file_size) != (entry.CRC, entry.file_size):
+                    raise Problem(Message("The zip holds two different files named %(file)s.", file=name))
+                if entry.flag_bits & ENCRYPTED:
+                    raise Problem(Message("The zip is protected by a password. Zip the package again without one."))
+        _check_shape(self.members)
+        # Measured against the zip's own size, since entries can overlap or lie about theirs.
+        unpacked = sum(self.members.values())
+        if unpacked > max(limits.EXPANSION_FLOOR_BYTES, limits.EXPANSION_RATIO * self.path.stat().st_size):
+            raise Problem(
+                Message("The zip would unpack to more than %(limit)s times its size.", limit=limits.EXPANSION_RATIO)
+            )
+
+    @cached_property
+    def members(self) -> dict[str, int]:
+        return {name: entry.file_size for name, entry in self._entries.items()}
+
+    def _open(self, member: str) -> Any:
+        return self._zip.open(self._entries[member])
+
+    def close(self) -> None:
+        self._zip.close()
+
+
+class FolderContainer(Container):
+    def __init__(self, path: Path, root: Path) -> None:
+        super().__init__(path)
+        self._root = root.resolve()
+
+    @cached_property
+    def members(self) -> dict[str, int]:
+        found: dict[str, int] = {}
+
+        def unreadable(error: OSError) -> None:
+            raise _damaged(str(error.filename), self.path, error)
+
+        for folder, _, names in os.walk(self._root, onerror=unreadable):
+            for name in names:
+                member = Path(folder, name).relative_to(self._root).as_posix()
+                if is_clutter(member):
+                    continue
+                # A name that is not valid Unicode could be neither stored nor shown.
+                shown = member.encode(errors="replace").decode()
+                if shown == member and (file := self.local_path(member)):
+                    found[member] = file.stat().st_size
+                else:
+                    self.unsafe.append(shown)
+            if len(found) > limits.ENTRIES:
+                raise _too_many()
+        _check_shape(found)
+        return dict(sorted(found.items()))
+
+    def local_path(self, member: str) -> Path | None:
+        name = plain_path(member)
+        try:
+            file = (self._root / name).resolve() if name else None
+            return file if file and file.is_relative_to(self._root) and file.is_file() else None
+        except (OSError, RuntimeError):
+            return None
+
+    def _open(self, member: str) -> Any:
+        file = self.local_path(member)
+        if file is None:
+            raise KeyError(member)
+        return file.open("rb", buffering=0)
+
+
+def open_container(package: Path) -> Container:
+    """A folder or a zip. Any other file describes files that lie beside it, so its folder is opened."""
+    try:
+        if package.is_dir():
+            return FolderContainer(package, package)
+        if package.is_file():
+            return ZipContainer(package) if is_zip(package) else FolderContainer(package, package.parent)
+    except OSError as error:
+        raise _damaged(package.name, package.parent, error) from error
+    raise Problem(Message("The package %(package)s is not there. Its store may not be mounted.", package=package.name))
+
+
+def is_zip(file: Path) -> bool:
+    if file.suffix.lower() in (".zip", ".xml", ".csv", ".xlsx", ".ods"):
+        return file.suffix.lower() == ".zip"
+    with file.open("rb") as stream:
+        return stream.read(4) == b"PK\x03\x04"
+
+
+@contextmanager
+def open_member(package: Path, member: str) -> Iterator[BinaryIO]:
+    """One file of a package. Raises Problem, also while reading, if the store or the file is missing or damaged."""
+    with open_container(package) as container, container.open(member) as stream:
+        yield stream
+
+
+def sha256_of(stream: BinaryIO) -> str:
+    digest = hashlib.sha256()
+    while block := stream.read(limits.MIB):
+        digest.update(block)
+    return digest.hexdigest()
