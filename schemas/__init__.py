@@ -1,0 +1,7 @@
+"""The XSDs that travel in every package we write. They are also the one list of each record's fields."""
+
+from importlib.resources import files
+
+
+def read_schema(name: str) -> bytes:
+    return files(__name__).joinpath(f"{name}.xsd").read_bytes()
