@@ -39,6 +39,8 @@ class Message:
 class Problem(Exception):
     """A refusal that we expected and can explain. It is shown as its message, never as a traceback."""
 
-    def __init__(self, message: Message) -> None:
+    def __init__(self, message: Message, field: str = "") -> None:
+        """`field` names the input at fault, so that a form can show the message beside it."""
         super().__init__(message)
         self.message = message
+        self.field = field

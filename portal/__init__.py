@@ -1,0 +1,1 @@
+"""The reading room: the site, its services and the `phongdoc` command."""

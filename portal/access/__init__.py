@@ -1,0 +1,1 @@
+"""The one policy that every output asks."""

@@ -1,0 +1,157 @@
+"""Who may see what.
+
+`refresh` works out each record's standing from its own mode, its parents, its link and what staff decided, and
+stores the answer on the record. Every output then reads that answer through `PUBLIC` or the questions below.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+from indexer.kinds import Access, Level, strictest
+from portal import clock
+from portal.archive import Db
+from portal.catalogue.models import IndexChange, Record, TextRule
+
+PUBLIC = Record.visible == sa.true()
+STAFF = sa.and_(Record.access != Access.SECRET, Record.destroyed_at.is_(None), Record.removed == sa.false())
+
+_BATCH = 2000
+_INPUTS = (
+    *(Record.id, Record.level, Record.parent_id, Record.link_id, Record.link_key),
+    *(Record.source_access, Record.staff_access, Record.text_rule),
+    *(Record.withdrawn, Record.removed, Record.closed_until, Record.destroyed_at),
+    *(Record.access, Record.visible, Record.text_searchable, Record.was_public),
+)
+
+
+class Exposure(NamedTuple):
+    access: Access
+    visible: bool
+    text_searchable: bool
+
+
+def find_public(db: Db, code: str) -> Record | None:
+    """A hidden record and a missing one give the same answer."""
+    return db.scalar(sa.select(Record).where(Record.code == code, PUBLIC))
+
+
+def find_for_staff(db: Db, code: str) -> Record | None:
+    return db.scalar(sa.select(Record).where(Record.code == code, STAFF))
+
+
+def staff_may_see(record: Record) -> bool:
+    return record.access != Access.SECRET and not record.destroyed_at and not record.removed
+
+
+def may_deliver(record: Record, approved_as: Access) -> bool:
+    """A grant holds only while the record is public, and no stricter than when it was approved."""
+    return record.visible and strictest(record.access, approved_as) == approved_as
+
+
+def shows_passages_to_all(record: Record) -> bool:
+    return record.text_searchable and (record.fonds or record).text_rule == TextRule.PASSAGES
+
+
+def refresh(db: Db, record_ids: Iterable[int]) -> None:
+    """Call this in the transaction that adds or changes records. It also tells the search index.
+
+    It reaches their descendants and the documents that link to them.
+    """
+    db.flush()
+    changed = set(record_ids)
+    wave, veiled = set(changed), set[int]()
+    while wave:
+        reached: set[int] = set()
+        for batch in batches(sorted(wave)):
+            moved = _settle(db, batch, changed, veiled)
+            changed.difference_update(batch)
+            if moved:
+                below = sa.or_(Record.parent_id.in_(moved), Record.link_id.in_(moved))
+                reached.update(db.scalars(sa.select(Record.id).where(below)))
+        wave = reached
+    for loaded in list(db.identity_map.values()):
+        if isinstance(loaded, Record):
+            db.expire(loaded, ["access", "visible", "text_searchable", "was_public", "changed_at"])
+
+
+def batches(ids: Sequence[int]) -> Iterator[Sequence[int]]:
+    return (ids[start : start + _BATCH] for start in range(0, len(ids), _BATCH))
+
+
+def _settle(db: Db, ids: Sequence[int], changed: set[int], veiled: set[int]) -> list[int]:
+    """Store the exposure of these records, and return those whose dependants must be looked at."""
+    rows = _with_all_they_depend_on(db, ids)
+    known: dict[int, Exposure] = {}
+    groups: dict[Exposure, list[int]] = {}
+    moved, news = [], []
+    for row in (rows[record_id] for record_id in ids if record_id in rows):
+        new = _exposure(row.id, rows, known)
+        differs = new != (row.access, row.visible, row.text_searchable)
+        if not differs and row.id not in changed:
+            continue
+        if differs:
+            moved.append(row.id)
+        tighter = row.visible and (not new.visible or new.access != row.access or row.text_searchable > new[2])
+        news.append({"record_id": row.id, "veil": tighter and row.parent_id not in veiled})
+        if tighter:
+            veiled.add(row.id)
+        groups.setdefault(new, []).append(row.id)
+    for exposure, members in groups.items():
+        values: dict[str, Any] = {**exposure._asdict(), "changed_at": clock.now()}
+        if exposure.visible:
+            values["was_public"] = True
+        db.execute(
+            sa.update(Record).where(Record.id.in_(members)).values(values).execution_options(synchronize_session=False)
+        )
+    if news:
+        db.execute(sa.insert(IndexChange), news)
+    return moved
+
+
+def _with_all_they_depend_on(db: Db, ids: Sequence[int]) -> dict[int, Any]:
+    rows: dict[int, Any] = {}
+    wanted = set(ids)
+    while wanted:
+        # The share lock makes a restriction and an intake below it take turns on PostgreSQL.
+        found = db.execute(sa.select(*_INPUTS).where(Record.id.in_(wanted)).with_for_update(read=True)).all()
+        rows.update((row.id, row) for row in found)
+        wanted = {other for row in found for other in (row.parent_id, row.link_id) if other and other not in rows}
+    return rows
+
+
+def _own_access(row: Any) -> Access | None:
+    """Staff decide where the package does not; where it does, they can only tighten."""
+    if row.source_access in (None, Access.HELD):
+        return row.staff_access or row.source_access  # type: ignore[no-any-return]
+    return strictest(row.source_access, row.staff_access or row.source_access)
+
+
+def _exposure(record_id: int, rows: dict[int, Any], known: dict[int, Exposure]) -> Exposure:
+    if record_id in known:
+        return known[record_id]
+    known[record_id] = Exposure(Access.HELD, False, False)  # what a circle of links comes to
+    row = rows[record_id]
+    above = [_exposure(other, rows, known) for other in (row.parent_id, row.link_id) if other]
+    parent = rows.get(row.parent_id)
+    own = _own_access(row)
+    if own is None:
+        inherits = parent is not None and (parent.level != Level.FONDS or parent.source_access is not None)
+        own = Access.OPEN if inherits or row.level == Level.FONDS else Access.HELD
+    if row.link_key and not row.link_id:
+        own = strictest(own, Access.HELD)  # its target may yet turn out to be secret
+    access = strictest(own, *(other.access for other in above))
+    visible = (
+        access in (Access.OPEN, Access.CONDITIONAL)
+        and not (row.withdrawn or row.removed or row.closed_until or row.destroyed_at)
+        and all(other.visible for other in above)
+    )
+    searchable = (
+        visible
+        and access == Access.OPEN
+        and row.text_rule != TextRule.NOTHING
+        and all(other.text_searchable for other in above)
+    )
+    known[record_id] = Exposure(access, visible, searchable)
+    return known[record_id]

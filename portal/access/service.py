@@ -1,0 +1,44 @@
+"""What staff can do to a record's access. Each act holds at once and is logged."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import sqlalchemy as sa
+
+from indexer.kinds import Access
+from indexer.messages import Message, Problem
+from portal import clock
+from portal.access import policy
+from portal.archive import Db
+from portal.audit import service as audit
+from portal.catalogue.models import Record
+
+
+def set_access(db: Db, records: Sequence[Record], access: Access | None, actor_id: int | None, reason: str) -> None:
+    """Release held records, or restrict others. None goes back to what the package says."""
+    if access == Access.SECRET:
+        raise Problem(Message("Secret records are not kept here. Withdraw the record, and replace its package."))
+    for record in records:
+        record.staff_access = access
+        audit.log(db, "access.set", actor_id, record.code, f"{access or 'as packaged'}; {reason}", record.id)
+    policy.refresh(db, [record.id for record in records])
+
+
+def set_withdrawn(db: Db, record: Record, withdrawn: bool, actor_id: int | None, reason: str) -> None:
+    record.withdrawn = withdrawn
+    audit.log(db, "access.withdrawn" if withdrawn else "access.restored", actor_id, record.code, reason, record.id)
+    policy.refresh(db, [record.id])
+
+
+def close_until(db: Db, record: Record, last_day: date | None, actor_id: int | None, reason: str) -> None:
+    if last_day and last_day < clock.today():
+        raise Problem(Message("The last day of closure has already passed."))
+    record.closed_until = last_day
+    kind = "access.closed" if last_day else "access.reopened"
+    audit.log(db, kind, actor_id, record.code, f"{last_day}; {reason}" if last_day else reason, record.id)
+    policy.refresh(db, [record.id])
+
+
+def end_past_closures(db: Db) -> None:
+    for record in db.scalars(sa.select(Record).where(Record.closed_until < clock.today())).all():
+        close_until(db, record, None, None, "")

@@ -1,0 +1,1 @@
+"""Readers, staff and signing in."""

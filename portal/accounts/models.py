@@ -1,0 +1,102 @@
+from datetime import datetime
+from enum import StrEnum
+
+import sqlalchemy as sa
+from sqlalchemy import ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from portal import clock
+from portal.database import Base
+
+ORDINARY_CATEGORY = "10"
+
+
+class Role(StrEnum):
+    ARCHIVIST = "archivist"
+    APPROVER = "approver"
+    CASHIER = "cashier"
+    ADMINISTRATOR = "administrator"
+
+
+class AccountState(StrEnum):
+    PENDING = "pending"
+    ACTIVE = "active"
+    REFUSED = "refused"
+    DISABLED = "disabled"
+    CLOSED = "closed"
+
+
+class User(Base):
+    """Every user is a reader; one with a role is staff too."""
+
+    __tablename__ = "users"
+    __table_args__ = (sa.UniqueConstraint("oidc_issuer", "oidc_subject"),)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    email: Mapped[str | None] = mapped_column(unique=True)
+    phone: Mapped[str | None] = mapped_column(unique=True)
+    email_confirmed: Mapped[bool] = mapped_column(default=False)
+    full_name: Mapped[str]
+    name_words: Mapped[str] = mapped_column(default="")
+    id_number_encrypted: Mapped[str] = mapped_column(default="")
+    id_number_digest: Mapped[str] = mapped_column(default="", index=True)
+    workplace: Mapped[str] = mapped_column(default="")
+    category: Mapped[str] = mapped_column(default=ORDINARY_CATEGORY)
+    note: Mapped[str] = mapped_column(default="")
+    language: Mapped[str] = mapped_column(default="vi")
+
+    state: Mapped[AccountState] = mapped_column(default=AccountState.PENDING, index=True)
+    roles: Mapped[list[str]] = mapped_column(default=list)
+    is_staff: Mapped[bool] = mapped_column(default=False, index=True)
+    is_sample: Mapped[bool] = mapped_column(default=False)
+    created_at: Mapped[datetime] = mapped_column(default=clock.now)
+    last_used_at: Mapped[datetime] = mapped_column(default=clock.now)
+
+    password_hash: Mapped[str] = mapped_column(default="")
+    must_change_password: Mapped[bool] = mapped_column(default=False)
+    failures: Mapped[int] = mapped_column(default=0)
+    locked_until: Mapped[datetime | None]
+    totp_secret_encrypted: Mapped[str] = mapped_column(default="")
+    totp_last_step: Mapped[int] = mapped_column(default=0)
+    oidc_issuer: Mapped[str | None]
+    oidc_subject: Mapped[str | None]
+
+    def has_role(self, *roles: Role | str) -> bool:
+        return any(role in self.roles for role in roles)
+
+    @property
+    def can_sign_in(self) -> bool:
+        return self.state in (AccountState.PENDING, AccountState.ACTIVE)
+
+    @property
+    def login(self) -> str:
+        return self.email or self.phone or ""
+
+
+class RecoveryCode(Base):
+    __tablename__ = "recovery_codes"
+
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"), primary_key=True)
+    digest: Mapped[str] = mapped_column(primary_key=True)
+
+
+class SignIn(Base):
+    """A browser's session. It lives here so that every web process knows it and it can be ended."""
+
+    __tablename__ = "sign_ins"
+
+    digest: Mapped[str] = mapped_column(primary_key=True)
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"), index=True)
+    awaits_second_factor: Mapped[bool]
+    started_at: Mapped[datetime] = mapped_column(default=clock.now)
+    seen_at: Mapped[datetime] = mapped_column(default=clock.now)
+
+    user: Mapped[User] = relationship(lazy="joined")
+
+
+class RateCount(Base):
+    __tablename__ = "rate_counts"
+
+    key: Mapped[str] = mapped_column(primary_key=True)
+    count: Mapped[int]
+    ends_at: Mapped[datetime]

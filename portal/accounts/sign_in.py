@@ -1,0 +1,137 @@
+"""Passwords, lock-outs and sessions, under the rules of QCVN 12:2026/BCA."""
+
+import secrets
+import unicodedata
+from datetime import timedelta
+from functools import cache
+
+import sqlalchemy as sa
+from argon2 import PasswordHasher
+from argon2.exceptions import VerificationError
+
+from indexer.messages import Message, Problem
+from portal import clock, vietnamese
+from portal.accounts.identity import normal_login
+from portal.accounts.models import SignIn, User
+from portal.archive import Db
+from portal.audit import service as audit
+
+MOST_FAILURES = 5
+LOCK = timedelta(minutes=15)
+STRICT_IDLE = timedelta(minutes=15)
+READER_IDLE = timedelta(hours=2)
+LONGEST_SESSION = timedelta(hours=12)
+_SEEN_EVERY = timedelta(seconds=60)
+_GUESSED_FIRST = {"password", "matkhau", "phongdoc", "luutru", "vietnam", "admin", "qwerty", "abc", "abcd", "iloveyou"}
+
+# OWASP's argon2id parameters: 19 MiB, two passes.
+_hasher = PasswordHasher(time_cost=2, memory_cost=19_456, parallelism=1)
+
+
+def is_strict(db: Db, user: User) -> bool:
+    return user.is_staff or db.settings.strict_reader_accounts
+
+
+def lacks_second_factor(db: Db, user: User) -> bool:
+    return is_strict(db, user) and not user.totp_secret_encrypted and not db.settings.demo
+
+
+def _normal(password: str) -> str:
+    """Vietnamese keyboards differ in how they compose accents."""
+    return unicodedata.normalize("NFKC", password)
+
+
+def set_password(db: Db, user: User, password: str) -> None:
+    """Also ends every session of the user."""
+    password = _normal(password)
+    classes = [str.islower, str.isupper, str.isdigit, lambda letter: not letter.isalnum()]
+    if len(password) < 8:
+        raise Problem(Message("The password needs at least 8 characters."), "password")
+    if is_strict(db, user) and not all(any(map(belongs, password)) for belongs in classes):
+        raise Problem(Message("The password needs a small letter, a capital, a digit and a symbol."), "password")
+    letters = "".join(filter(str.isalpha, vietnamese.without_accents(password))).lower()
+    if not letters or letters in _GUESSED_FIRST or len(set(password)) < 5 or password.lower() == user.login:
+        raise Problem(Message("That password is too easy to guess. Try a few unrelated words."), "password")
+    user.password_hash = _hasher.hash(password)
+    user.must_change_password, user.failures, user.locked_until = False, 0, None
+    if user.id:
+        end_all(db, user)
+
+
+@cache
+def _decoy_hash() -> str:
+    return _hasher.hash(secrets.token_hex())
+
+
+def password_matches(user: User | None, password: str) -> bool:
+    """Takes as long for an unknown user as for a known one."""
+    try:
+        return _hasher.verify((user and user.password_hash) or _decoy_hash(), _normal(password))
+    except VerificationError:
+        return False
+
+
+def find_user(db: Db, login: str) -> User | None:
+    login = normal_login(login)
+    return db.scalar(sa.select(User).where(sa.or_(User.email == login, User.phone == login)))
+
+
+def take_attempt(db: Db, user: User) -> bool:
+    """Count an attempt before it is judged, so that parallel guesses cannot pass the limit. Commits."""
+    unlocked = sa.or_(User.locked_until.is_(None), User.locked_until <= clock.now())
+    count = sa.case((User.locked_until.is_(None), User.failures + 1), else_=1)
+    lock = sa.case((count >= MOST_FAILURES, sa.literal(clock.now() + LOCK, User.locked_until.type)), else_=None)
+    taking = sa.update(User).where(User.id == user.id, unlocked).values(failures=count, locked_until=lock)
+    taken = db.scalar(taking.returning(User.id).execution_options(synchronize_session=False))
+    db.commit()
+    db.refresh(user)
+    return taken is not None
+
+
+def refuse(db: Db, user: User | None, message: Message) -> Problem:
+    audit.log(db, "sign-in.locked" if user and user.locked_until else "sign-in.failed", user.id if user else None)
+    db.commit()
+    return Problem(message)
+
+
+def check_password(db: Db, login: str, password: str) -> User:
+    user = find_user(db, login)
+    may_try = user is not None and take_attempt(db, user)
+    if not (password_matches(user, password) and user and may_try):
+        wrong = Message("The sign-in name or the password is wrong. Five failures lock an account for 15 minutes.")
+        raise refuse(db, user, wrong)
+    # The count starts again only when the second factor is passed too.
+    user.failures, user.locked_until = user.failures - 1, None
+    return user
+
+
+def start(db: Db, user: User, *, second_factor_passed: bool = False) -> str:
+    """Open a session and return its token."""
+    if not user.can_sign_in:
+        raise refuse(db, user, Message("This account cannot be used. Please contact the archive."))
+    token = secrets.token_urlsafe(32)
+    awaits = bool(user.totp_secret_encrypted) and not second_factor_passed
+    db.add(SignIn(digest=db.archive.keys.digest("sign-in", token), user_id=user.id, awaits_second_factor=awaits))
+    if not awaits:
+        user.failures, user.locked_until, user.last_used_at = 0, None, clock.now()
+        audit.log(db, "sign-in", user.id)
+    return token
+
+
+def resume(db: Db, token: str) -> SignIn | None:
+    current = db.get(SignIn, db.archive.keys.digest("sign-in", token))
+    if current is None or not current.user.can_sign_in:
+        return None
+    idle = clock.now() - current.seen_at
+    if idle > (STRICT_IDLE if is_strict(db, current.user) else READER_IDLE):
+        return None
+    if clock.now() - current.started_at > LONGEST_SESSION:
+        return None
+    if idle > _SEEN_EVERY:
+        db.execute(sa.update(SignIn).where(SignIn.digest == current.digest).values(seen_at=clock.now()))
+        db.commit()
+    return current
+
+
+def end_all(db: Db, user: User) -> None:
+    db.execute(sa.delete(SignIn).where(SignIn.user_id == user.id))

@@ -1,0 +1,79 @@
+"""Puts the site together."""
+
+from typing import Any
+
+from flask import Flask
+from flask_wtf import CSRFProtect
+from jinja2 import StrictUndefined
+from werkzeug.middleware.proxy_fix import ProxyFix
+from werkzeug.routing import IntegerConverter
+
+from indexer.messages import Message
+from portal import clock, features, labels
+from portal.archive import Archive
+from portal.web import context, errors, headers, language, limits, navigation, paging, permissions
+
+LARGEST_FORM = 45 * 2**20
+
+
+class RowNumber(IntegerConverter):
+    """Small enough for an SQL integer."""
+
+    regex = r"[0-9]{1,9}"
+
+
+def create_app(archive: Archive) -> Flask:
+    settings = archive.settings
+    secure = settings.base_url.startswith("https:")
+    app = Flask("portal")
+    app.extensions["archive"] = archive
+    app.config.update(
+        SECRET_KEY=archive.keys.derive("cookies"),
+        SESSION_COOKIE_NAME="__Host-phongdoc" if secure else "phongdoc",
+        SESSION_COOKIE_SECURE=secure,
+        SESSION_COOKIE_SAMESITE="Lax",
+        WTF_CSRF_TIME_LIMIT=None,
+        WTF_I18N_ENABLED=False,
+        MAX_CONTENT_LENGTH=LARGEST_FORM,
+        MAX_FORM_PARTS=30_000,
+        MAX_FORM_MEMORY_SIZE=4 * 2**20,
+        SEND_FILE_MAX_AGE_DEFAULT=3600,
+    )
+    app.json.ensure_ascii = app.json.sort_keys = False  # type: ignore[attr-defined]
+    app.url_map.converters["int"] = RowNumber
+    if count := settings.proxies:
+        app.wsgi_app = ProxyFix(app.wsgi_app, x_for=count, x_proto=count, x_prefix=count)  # type: ignore[method-assign]
+
+    language.install(app)
+    app.before_request(permissions.check_permission)
+    limits.install(app, shared=archive.engine.dialect.name == "postgresql")
+    CSRFProtect(app)
+    app.after_request(headers.add_headers)
+    app.teardown_appcontext(context.close_db)
+    errors.install(app)
+    _prepare_templates(app, archive)
+    for module in features.modules("*views"):
+        app.register_blueprint(module.blueprint)
+    return app
+
+
+def _prepare_templates(app: Flask, archive: Archive) -> None:
+    def translated(value: Any) -> Any:
+        return language.say(value) if isinstance(value, Message) else value
+
+    jinja = app.jinja_env
+    jinja.trim_blocks = jinja.lstrip_blocks = True
+    jinja.undefined = StrictUndefined
+    jinja.finalize = translated
+    jinja.globals.update(
+        settings=archive.settings,
+        labels=labels,
+        language=language.language,
+        visitor=context.visitor,
+        this_page=paging.this_page,
+        today=clock.today,
+        staff_menu=navigation.staff_menu,
+    )
+    jinja.filters.update(
+        say=language.say, number=language.number, money=language.money, day=clock.written_day, time=clock.written_time
+    )

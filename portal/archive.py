@@ -1,0 +1,94 @@
+"""One installation: its settings, folders, keys and database."""
+
+import secrets
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from filelock import BaseFileLock, FileLock
+from sqlalchemy.orm import Session
+
+from indexer.messages import Message, Problem
+from portal import database, features
+from portal.database import Fact
+from portal.keys import Keys, write_private
+from portal.settings import Settings
+
+T = TypeVar("T")
+SQLITE_FILE = "phongdoc.sqlite"
+MASTER_KEY_FILE = "master.key"
+
+
+class Archive:
+    """Opening one creates the data folder and brings the schema up to date."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self._shared: dict[Callable[..., Any], Any] = {}
+        self._sharing = threading.RLock()
+        settings.data.mkdir(parents=True, exist_ok=True, mode=0o700)
+        self.engine = database.connect(
+            settings.database_url.get_secret_value() or f"sqlite:///{settings.data / SQLITE_FILE}"
+        )
+        features.modules("models")
+        with self.lock("open"):
+            if not database.is_current(self.engine):
+                database.migrate(self.engine)
+            self.keys = self._open_keys()
+
+    def session(self) -> "Db":
+        return Db(self)
+
+    @contextmanager
+    def transaction(self) -> Iterator["Db"]:
+        with self.session() as db:
+            yield db
+            db.commit()
+
+    def folder(self, name: str) -> Path:
+        path = self.settings.data / name
+        path.mkdir(exist_ok=True, mode=0o700)
+        return path
+
+    def lock(self, name: str) -> BaseFileLock:
+        """A lock among all processes that share the data folder. It is freed when its holder dies."""
+        return FileLock(self.folder("locks") / f"{name}.lock")
+
+    def shared(self, factory: Callable[["Archive"], T]) -> T:
+        """What `factory` makes, once per process. A failure is not remembered."""
+        if factory not in self._shared:
+            with self._sharing:
+                if factory not in self._shared:
+                    self._shared[factory] = factory(self)
+        return cast(T, self._shared[factory])
+
+    def close(self) -> None:
+        for thing in self._shared.values():
+            getattr(thing, "close", lambda: None)()
+        self._shared.clear()
+        self.engine.dispose()
+
+    def _open_keys(self) -> Keys:
+        path = self.folder("keys") / MASTER_KEY_FILE
+        with self.transaction() as db:
+            known = db.get(Fact, "key fingerprint")
+            if not known and not path.exists():
+                write_private(path, secrets.token_hex(32).encode())
+            keys = Keys(path.read_bytes().strip() if path.exists() else b"")
+            fingerprint = keys.derive("fingerprint").hex()
+            if not known:
+                db.add(Fact(name="key fingerprint", value=fingerprint))
+            elif known.value != fingerprint:
+                raise Problem(Message("%(file)s is missing or is not this database's key. Restore it.", file=str(path)))
+        return keys
+
+
+class Db(Session):
+    """A database session that knows its archive, so that a service needs one argument for both."""
+
+    def __init__(self, archive: Archive) -> None:
+        super().__init__(archive.engine, expire_on_commit=False)
+        self.archive = archive
+        self.settings = archive.settings

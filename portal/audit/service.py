@@ -1,0 +1,76 @@
+"""Each entry's digest covers the one before it and is keyed, so the database alone cannot forge the chain."""
+
+import json
+
+import sqlalchemy as sa
+
+from indexer.messages import Message, Problem
+from portal import clock
+from portal.archive import Db
+from portal.audit.models import AuditEntry
+from portal.database import Fact
+
+_HEAD = "audit head"
+_WAITING = "audit entries"
+
+
+def log(
+    db: Db, kind: str, actor_id: int | None, subject: str = "", detail: str = "", record_id: int | None = None
+) -> None:
+    """The entry is written with the transaction, or not at all."""
+    db.connection()
+    entry = AuditEntry(
+        at=clock.now(),
+        kind=kind,
+        actor_id=actor_id,
+        subject=subject.replace("\0", ""),
+        detail=detail.replace("\0", ""),
+        record_id=record_id,
+    )
+    db.info.setdefault(_WAITING, []).append(entry)
+
+
+@sa.event.listens_for(Db, "before_commit")
+def _append_waiting(db: Db) -> None:
+    # The head is the last lock that any transaction takes, so it cannot deadlock.
+    if db.in_nested_transaction() or not (entries := db.info.pop(_WAITING, [])):
+        return
+    db.flush()
+    head = db.execute(sa.update(Fact).where(Fact.name == _HEAD).values(value=Fact.value).returning(Fact.value))
+    number, digest, _seal = json.loads(head.scalar_one())
+    for entry in entries:
+        entry.id = number = number + 1
+        entry.digest = digest = _digest(db, digest, entry)
+    db.add_all(entries)
+    db.execute(sa.update(Fact).where(Fact.name == _HEAD).values(value=json.dumps(_head(db, number, digest))))
+
+
+@sa.event.listens_for(Db, "after_transaction_end")
+def _forget_waiting(db: Db, transaction: sa.orm.SessionTransaction) -> None:
+    if transaction.parent is None:
+        db.info.pop(_WAITING, None)
+
+
+def _digest(db: Db, previous: str, entry: AuditEntry) -> str:
+    facts = [entry.id, entry.at.isoformat(), entry.kind, entry.actor_id, entry.subject, entry.detail, entry.record_id]
+    return db.archive.keys.digest("audit", json.dumps([previous, *facts]))
+
+
+def _head(db: Db, number: int, digest: str) -> list[int | str]:
+    """Sealed, so that cutting off the last entries and moving the head back shows."""
+    return [number, digest, db.archive.keys.digest("audit head", digest) if number else ""]
+
+
+def check_chain(db: Db) -> tuple[int, str]:
+    """The number of entries and the last digest. Raises at the first entry that was changed or removed."""
+    head = json.loads(db.execute(sa.select(Fact.value).where(Fact.name == _HEAD)).scalar_one())
+    number, digest = 0, ""
+    entries = sa.select(AuditEntry).where(AuditEntry.id <= head[0]).order_by(AuditEntry.id)
+    for entry in db.scalars(entries.execution_options(yield_per=2000)):
+        number += 1
+        digest = _digest(db, digest, entry)
+        if (entry.id, entry.digest) != (number, digest):
+            raise Problem(Message("The audit log is broken at entry %(number)s.", number=number))
+    if head != _head(db, number, digest) or (not number and db.scalar(sa.select(AuditEntry.id).limit(1))):
+        raise Problem(Message("The audit log is broken at entry %(number)s.", number=number + 1))
+    return number, digest

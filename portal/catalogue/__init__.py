@@ -1,0 +1,1 @@
+"""Fonds, dossiers, documents and topics."""

@@ -1,0 +1,194 @@
+from datetime import date, datetime
+from enum import StrEnum
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy import ForeignKey
+from sqlalchemy.engine.default import DefaultExecutionContext
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from indexer.kinds import Access, Level, Medium
+from portal import clock, vietnamese
+from portal.database import Base
+
+
+class TextRule(StrEnum):
+    """What the public gets of the words inside a fonds' open files."""
+
+    PAGES = "pages"
+    PASSAGES = "passages"
+    NOTHING = "nothing"
+
+
+class Standing(StrEnum):
+    """A fonds' standing approval for reading its open records."""
+
+    NONE = "none"
+    CHARGED = "charged"
+    FREE = "free"
+
+
+class Package(Base):
+    """A zip, a folder or a finding aid on disk."""
+
+    __tablename__ = "packages"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    path: Mapped[str] = mapped_column(unique=True)
+    format: Mapped[str] = mapped_column(default="")
+    identity: Mapped[str] = mapped_column(default="", index=True)
+    fingerprint: Mapped[str] = mapped_column(default="", index=True)
+    indexed_at: Mapped[datetime] = mapped_column(default=clock.now)
+    details: Mapped[dict[str, Any]] = mapped_column(default=dict)
+
+
+class Record(Base):
+    """A fonds, a dossier or a document. Rows are never deleted: requests and the register point at them."""
+
+    __tablename__ = "records"
+    __table_args__ = (
+        sa.Index(None, "parent_id", "visible", "ordinal", "id"),
+        sa.Index(None, "fonds_id", "visible", "level"),
+        sa.Index(None, "level", "visible"),
+    )
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    code: Mapped[str] = mapped_column(unique=True)
+    level: Mapped[Level]
+    parent_id: Mapped[int | None] = mapped_column(ForeignKey("records.id"))
+    fonds_id: Mapped[int | None] = mapped_column(ForeignKey("records.id"))
+    package_id: Mapped[int | None] = mapped_column(ForeignKey("packages.id"), index=True)
+    ordinal: Mapped[int] = mapped_column(default=0)
+    # A linked document names its target in `link_key`; `link_id` is set once that has arrived.
+    link_key: Mapped[str | None] = mapped_column(index=True)
+    link_id: Mapped[int | None] = mapped_column(ForeignKey("records.id"), index=True)
+
+    title: Mapped[str] = mapped_column(default="")
+    date_from: Mapped[date | None]
+    date_to: Mapped[date | None]
+    date_text: Mapped[str] = mapped_column(default="")
+    type_name: Mapped[str] = mapped_column(default="")
+    number: Mapped[str] = mapped_column(default="")
+    issuer: Mapped[str] = mapped_column(default="")
+    languages: Mapped[list[str]] = mapped_column(default=list)
+    keywords: Mapped[str] = mapped_column(default="")
+    description: Mapped[str] = mapped_column(default="")
+    medium: Mapped[Medium | None]
+    retention: Mapped[str] = mapped_column(default="")
+    stated_pages: Mapped[int | None]
+    # A document outside any real dossier (AIP_tailieu) is charged on its own (Art. 36.1.c).
+    stands_alone: Mapped[bool] = mapped_column(default=False)
+    fields: Mapped[dict[str, Any]] = mapped_column(default=dict)
+
+    # What intake found. `removed` means that a newer package no longer holds the record.
+    source_access: Mapped[Access | None]
+    removed: Mapped[bool] = mapped_column(default=False)
+
+    # What staff decided. Intake never writes these, so they survive it.
+    staff_access: Mapped[Access | None]
+    withdrawn: Mapped[bool] = mapped_column(default=False)
+    closed_until: Mapped[date | None] = mapped_column(index=True)
+    destroyed_at: Mapped[datetime | None]
+    rare: Mapped[bool] = mapped_column(default=False)
+    text_rule: Mapped[TextRule] = mapped_column(default=TextRule.PAGES)
+    standing: Mapped[Standing] = mapped_column(default=Standing.NONE)
+
+    # What follows from both. Only portal.access.policy writes these; until it has, nobody sees the record.
+    access: Mapped[Access] = mapped_column(default=Access.HELD, index=True)
+    visible: Mapped[bool] = mapped_column(default=False)
+    text_searchable: Mapped[bool] = mapped_column(default=False)
+    was_public: Mapped[bool] = mapped_column(default=False)
+    changed_at: Mapped[datetime] = mapped_column(default=clock.now, index=True)
+
+    parent: Mapped["Record | None"] = relationship(remote_side=id, foreign_keys=parent_id)
+    fonds: Mapped["Record | None"] = relationship(remote_side=id, foreign_keys=fonds_id)
+    link: Mapped["Record | None"] = relationship(remote_side=id, foreign_keys=link_id)
+    package: Mapped[Package | None] = relationship()
+    files: Mapped[list["File"]] = relationship(
+        back_populates="record", order_by="File.position", cascade="all, delete-orphan"
+    )
+
+    @property
+    def ancestors(self) -> list["Record"]:
+        """From the fonds down to the parent."""
+        return [*self.parent.ancestors, self.parent] if self.parent else []
+
+    @property
+    def content(self) -> list["File"]:
+        """The document's file and then its attachments, through its link if it has one."""
+        return (self.link or self).files
+
+    @property
+    def is_damaged(self) -> bool:
+        return any(file.barred for file in self.content)
+
+
+class File(Base):
+    __tablename__ = "files"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    record_id: Mapped[int] = mapped_column(ForeignKey("records.id"), index=True)
+    package_id: Mapped[int] = mapped_column(ForeignKey("packages.id"), index=True)
+    # 0 is the document itself; the rest are attachments or further parts.
+    position: Mapped[int] = mapped_column(default=0)
+    member: Mapped[str]
+    media_type: Mapped[str]
+    size: Mapped[int] = mapped_column(sa.BigInteger)
+    sha256: Mapped[str] = mapped_column(index=True)
+    pages: Mapped[int | None]
+    seconds: Mapped[float | None]
+    barred: Mapped[bool] = mapped_column(default=False)
+    checked_at: Mapped[datetime | None] = mapped_column(index=True)
+    details: Mapped[dict[str, Any]] = mapped_column(default=dict)
+
+    record: Mapped[Record] = relationship(back_populates="files")
+    package: Mapped[Package] = relationship()
+
+    @property
+    def name(self) -> str:
+        return self.member.rpartition("/")[2]
+
+
+def _folded_text(context: DefaultExecutionContext) -> str:
+    return vietnamese.padded(context.get_current_parameters()["text"])  # type: ignore[no-untyped-call]
+
+
+class PageText(Base):
+    __tablename__ = "page_texts"
+
+    file_id: Mapped[int] = mapped_column(ForeignKey("files.id", ondelete="CASCADE"), primary_key=True)
+    page: Mapped[int] = mapped_column(primary_key=True)
+    # Lets SQL name the pages of a hit without sending their text to Python.
+    folded: Mapped[str] = mapped_column(default=_folded_text)
+    text: Mapped[str]
+
+
+class Topic(Base):
+    __tablename__ = "topics"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    slug: Mapped[str] = mapped_column(unique=True)
+    title: Mapped[str]
+    description: Mapped[str] = mapped_column(default="")
+    published: Mapped[bool] = mapped_column(default=False)
+
+
+class TopicRecord(Base):
+    __tablename__ = "topic_records"
+
+    topic_id: Mapped[int] = mapped_column(ForeignKey("topics.id", ondelete="CASCADE"), primary_key=True)
+    record_id: Mapped[int] = mapped_column(ForeignKey("records.id"), primary_key=True, index=True)
+
+
+class IndexChange(Base):
+    """A record that the search index has yet to hear of, written in the transaction that changed it."""
+
+    __tablename__ = "index_changes"
+    __table_args__ = (sa.Index(None, "applied", "veil"),)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    record_id: Mapped[int]
+    # While a veil waits, searches leave out the record and all below it, so a restriction holds at once.
+    veil: Mapped[bool] = mapped_column(default=False)
+    # Applied changes are kept only while a rebuild runs, which replays them before it swaps.
+    applied: Mapped[bool] = mapped_column(default=False)

@@ -1,0 +1,81 @@
+"""The `phongdoc` command. Each subcommand lives with its feature, and is imported only when it runs."""
+
+import io
+import logging
+import os
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+import sqlalchemy as sa
+
+from indexer.messages import Problem
+from portal.terminal import print_json, warn
+
+COMMANDS = {
+    "audit": "portal.audit.commands",
+    "backup": "portal.operations.backup_commands",
+    "check": "portal.intake.commands",
+    "copy": "portal.copies.commands",
+    "demo": "portal.demo.commands",
+    "doctor": "portal.operations.commands",
+    "fixity": "portal.intake.commands",
+    "index": "portal.intake.commands",
+    "init": "portal.operations.commands",
+    "move": "portal.operations.backup_commands",
+    "pack": "portal.intake.commands",
+    "reindex": "portal.search.commands",
+    "restore": "portal.operations.backup_commands",
+    "search": "portal.search.commands",
+    "serve": "portal.operations.commands",
+    "sweep": "portal.operations.commands",
+    "user": "portal.accounts.commands",
+    "verify": "portal.copies.commands",
+    "worker": "portal.operations.commands",
+}
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        found = vars(import_module(COMMANDS[cmd_name])).values()
+        return next(thing for thing in found if isinstance(thing, click.Command) and thing.name == cmd_name)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        wants_json = "--json" in ctx.args
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except Exception as error:
+            if os.environ.get("PHONGDOC_DEBUG"):
+                raise
+            cause = _explain(error)
+        warn(f"Error: {cause}")
+        if wants_json:
+            print_json({"error": cause})
+        ctx.exit(1)
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, Problem | OSError):
+        return str(error)
+    if isinstance(error, sa.exc.DBAPIError):
+        return f"the database failed: {str(error.orig).strip()}"
+    return f"unexpected {type(error).__name__}: {error}. Set PHONGDOC_DEBUG=1 to see where."
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="phongdoc")
+def main() -> None:
+    """Phòng Đọc, the online reading room of an archive."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")  # Windows pipes default to a code page
+    # Libraries log tracebacks for input that they merely refuse.
+    logging.getLogger().addHandler(logging.NullHandler())

@@ -1,0 +1,1 @@
+"""Views, copies, their register and their verification."""

@@ -1,0 +1,98 @@
+from datetime import date, datetime
+from enum import StrEnum
+
+import sqlalchemy as sa
+from sqlalchemy import ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from indexer.kinds import Access
+from portal import clock
+from portal.catalogue.models import Record
+from portal.database import Base
+
+
+class Kind(StrEnum):
+    """What a reader can ask for."""
+
+    VIEW = "view"
+    PLAIN = "plain"
+    CERTIFIED = "certified"
+    DIP = "dip"
+    CATALOGUE = "catalogue"
+    EXTRACTS = "extracts"
+    SYNTHESIS = "synthesis"
+    STATISTICS = "statistics"
+
+    @property
+    def is_information(self) -> bool:
+        return self in (Kind.CATALOGUE, Kind.EXTRACTS, Kind.SYNTHESIS, Kind.STATISTICS)
+
+    @property
+    def is_signed(self) -> bool:
+        return self in (Kind.CERTIFIED, Kind.DIP, Kind.EXTRACTS, Kind.SYNTHESIS)
+
+
+class Copy(Base):
+    """A row of the register. It outlives its files, so that a copy can be verified for ever."""
+
+    __tablename__ = "copies"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    code: Mapped[str] = mapped_column(unique=True)
+    kind: Mapped[Kind]
+    request_id: Mapped[int | None] = mapped_column(ForeignKey("requests.id"), index=True)
+    recipient: Mapped[str]
+    id_number_encrypted: Mapped[str]
+    purpose: Mapped[str]
+    issued_at: Mapped[datetime] = mapped_column(default=clock.now)
+    valid_until: Mapped[date | None]
+    last_day: Mapped[date] = mapped_column(index=True)
+    deleted_at: Mapped[datetime | None] = mapped_column(index=True)
+    signer_name: Mapped[str] = mapped_column(default="")
+    test_signer: Mapped[bool] = mapped_column(default=False)
+    revoked_at: Mapped[datetime | None]
+    revoked_reason: Mapped[str] = mapped_column(default="")
+
+    files: Mapped[list["CopyFile"]] = relationship(back_populates="copy", order_by="CopyFile.id", lazy="selectin")
+    sources: Mapped[list["CopySource"]] = relationship(order_by="CopySource.id", lazy="selectin")
+
+
+class CopyFile(Base):
+    __tablename__ = "copy_files"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    copy_id: Mapped[int] = mapped_column(ForeignKey("copies.id"), index=True)
+    name: Mapped[str]
+    media_type: Mapped[str]
+    size: Mapped[int] = mapped_column(sa.BigInteger)
+    sha256: Mapped[str] = mapped_column(index=True)
+    pages: Mapped[int] = mapped_column(default=0)
+
+    copy: Mapped[Copy] = relationship(back_populates="files")
+
+
+class CopySource(Base):
+    """What a copy was made from, and under which approval."""
+
+    __tablename__ = "copy_sources"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    copy_id: Mapped[int] = mapped_column(ForeignKey("copies.id"), index=True)
+    item_id: Mapped[int | None] = mapped_column(ForeignKey("items.id"), index=True)
+    record_id: Mapped[int | None] = mapped_column(ForeignKey("records.id"), index=True)
+    approved_as: Mapped[Access]
+    sha256: Mapped[str] = mapped_column(default="")
+    position: Mapped[int] = mapped_column(default=0)
+    pages: Mapped[str] = mapped_column(default="")
+
+    record: Mapped[Record | None] = relationship(lazy="joined")
+
+
+class SignerCertificate(Base):
+    """Every certificate that the archive has signed with, so that copies verify after the key is replaced."""
+
+    __tablename__ = "signer_certificates"
+
+    fingerprint: Mapped[str] = mapped_column(primary_key=True)
+    pem: Mapped[str]
+    first_used_at: Mapped[datetime] = mapped_column(default=clock.now)

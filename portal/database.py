@@ -1,0 +1,131 @@
+"""The SQL engine, the column types that all tables share, and migrations."""
+
+import json
+from datetime import UTC, datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import Any, ClassVar
+
+import sqlalchemy as sa
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+
+from indexer.messages import Message, Problem
+
+MIGRATIONS = Path(__file__).with_name("migrations")
+
+
+class Moment(sa.TypeDecorator[datetime]):
+    impl = sa.DateTime
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
+        return value.astimezone(UTC).replace(tzinfo=None) if value else None
+
+    def process_result_value(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
+        return value.replace(tzinfo=UTC) if value else None
+
+
+class Words(sa.TypeDecorator[str]):
+    """Text without NUL, which PostgreSQL refuses and which PDFs and URLs do contain."""
+
+    impl = sa.Text
+    cache_ok = True
+
+    def process_bind_param(self, value: str | None, dialect: sa.Dialect) -> str | None:
+        return value.replace("\0", "") if isinstance(value, str) else value
+
+
+class StoredMessage(sa.TypeDecorator[Message]):
+    impl = sa.Text
+    cache_ok = True
+
+    def process_bind_param(self, value: Message | None, dialect: sa.Dialect) -> str | None:
+        return json.dumps(value.to_json()) if value else None
+
+    def process_result_value(self, value: str | None, dialect: sa.Dialect) -> Message | None:
+        return Message.from_json(json.loads(value)) if value else None
+
+
+class Base(DeclarativeBase):
+    metadata = sa.MetaData(
+        naming_convention={
+            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_name)s",
+            "pk": "pk_%(table_name)s",
+        }
+    )
+    type_annotation_map: ClassVar[dict[Any, Any]] = {
+        str: Words,
+        datetime: Moment,
+        Message: StoredMessage,
+        list[str]: sa.JSON,
+        dict[str, Any]: sa.JSON,
+        list[dict[str, Any]]: sa.JSON,
+        StrEnum: sa.Enum(StrEnum, native_enum=False, length=32, values_callable=lambda kind: [m.value for m in kind]),
+    }
+
+
+class Fact(Base):
+    """A single named value about this installation."""
+
+    __tablename__ = "facts"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    value: Mapped[str]
+
+
+def connect(url: str) -> sa.Engine:
+    try:
+        address = sa.make_url(url)
+        if address.drivername in ("postgresql", "postgres"):
+            address = address.set(drivername="postgresql+psycopg")
+        embedded = address.get_backend_name() == "sqlite"
+        engine = sa.create_engine(
+            address,
+            pool_size=10,
+            max_overflow=40,
+            pool_pre_ping=not embedded,
+            hide_parameters=True,  # errors are logged, and parameters hold personal data
+            json_serializer=lambda value: json.dumps(value, ensure_ascii=False),
+            connect_args={"timeout": 60} if embedded else {"connect_timeout": 5},
+        )
+    except (sa.exc.ArgumentError, ValueError):
+        raise Problem(Message("PHONGDOC_DATABASE_URL is not a database address.")) from None
+    except ImportError:
+        raise Problem(Message("The database driver is missing. Install phongdoc[postgresql].")) from None
+    if embedded:
+        sa.event.listen(engine, "connect", _prepare_sqlite)
+    return engine
+
+
+def _prepare_sqlite(connection: Any, _record: object) -> None:
+    # FULL, because a confirmed payment must survive a power cut.
+    for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "secure_delete=ON"):
+        connection.execute(f"PRAGMA {pragma}")
+
+
+def is_current(engine: sa.Engine) -> bool:
+    """Whether the schema is the newest one. It spares each command the import of Alembic."""
+    newest = max(path.name[:4] for path in (MIGRATIONS / "versions").glob("[0-9]*.py"))
+    with engine.connect() as connection:
+        if not sa.inspect(connection).has_table("alembic_version"):
+            return False
+        stored = connection.scalar(sa.text("SELECT version_num FROM alembic_version"))
+    if stored and stored > newest:
+        raise Problem(Message("This data was written by a newer Phòng Đọc. Upgrade before opening it."))
+    return bool(stored == newest)
+
+
+def migrate(engine: sa.Engine) -> None:
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config()
+    config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+    with engine.begin() as connection:
+        if engine.dialect.name == "sqlite":
+            # Python's driver leaves DDL outside transactions unless one is opened by hand.
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+        config.attributes["connection"] = connection
+        command.upgrade(config, "head")

@@ -1,0 +1,43 @@
+"""The installation's master key, and what is derived from it."""
+
+import base64
+import hmac
+import os
+import secrets
+from pathlib import Path
+
+from cryptography.fernet import Fernet
+
+
+def write_private(path: Path, content: bytes) -> None:
+    """Write a file that only its owner can read, whole or not at all."""
+    draft = path.with_name(f"{path.name}.{secrets.token_hex(4)}.part")
+    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | getattr(os, "O_BINARY", 0), 0o600), "wb") as stream:
+        stream.write(content)
+        stream.flush()
+        os.fsync(stream.fileno())
+    draft.replace(path)
+
+
+class Keys:
+    def __init__(self, master: bytes) -> None:
+        self._master = master
+        self._cipher = Fernet(base64.urlsafe_b64encode(self.derive("encryption")))
+
+    def derive(self, purpose: str) -> bytes:
+        return hmac.digest(self._master, purpose.encode(), "sha256")
+
+    def digest(self, purpose: str, text: str) -> str:
+        return hmac.new(self.derive(purpose), text.encode(), "sha256").hexdigest()
+
+    def encrypt(self, text: str) -> str:
+        return self._cipher.encrypt(text.encode()).decode() if text else ""
+
+    def decrypt(self, token: str) -> str:
+        return self._cipher.decrypt(token).decode() if token else ""
+
+    def encrypt_bytes(self, content: bytes) -> bytes:
+        return self._cipher.encrypt(content)
+
+    def decrypt_bytes(self, token: bytes) -> bytes:
+        return self._cipher.decrypt(token)

@@ -1,0 +1,1 @@
+"""Notices in the account and by e-mail."""

@@ -1,0 +1,1 @@
+"""Information services (Arts. 44–47) and statistics."""

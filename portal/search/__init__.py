@@ -1,0 +1,1 @@
+"""One query model, served by the embedded index or by Elasticsearch."""

@@ -1,0 +1,76 @@
+// Small comforts. Every page works without them.
+"use strict";
+
+if (matchMedia("(max-width: 55.99rem)").matches) {
+  document.querySelectorAll("[data-closed-on-phone]").forEach((details) => (details.open = false));
+}
+document.querySelector("[data-focus]")?.focus();
+
+for (const button of document.querySelectorAll("[data-copy]")) {
+  button.hidden = !navigator.clipboard;
+  button.addEventListener("click", async () => {
+    await navigator.clipboard.writeText(document.getElementById(button.dataset.copy).textContent.trim());
+    button.textContent = button.dataset.copied;
+  });
+}
+
+// Reload once the thing that the page waits for has happened, unless the reader is typing.
+const waiting = document.querySelector("[data-watch]");
+if (waiting) {
+  let looks = 0;
+  const look = async () => {
+    const answer = await fetch(waiting.dataset.watch).then((r) => r.json()).catch(() => null);
+    const typing = [...document.querySelectorAll("textarea")].some((area) => area.value);
+    if (answer && String(answer.revision) !== waiting.dataset.revision && !typing) location.reload();
+    else if (++looks < 40) setTimeout(look, 500 * looks);
+  };
+  setTimeout(look, 500);
+}
+
+for (const input of document.querySelectorAll("[data-suggest]")) {
+  const list = Object.assign(document.createElement("ul"), { id: "suggestions", className: "suggestions", hidden: true });
+  list.setAttribute("role", "listbox");
+  list.setAttribute("aria-label", input.dataset.suggestLabel);
+  input.after(list);
+  input.autocomplete = "off";
+  const aria = { role: "combobox", "aria-controls": list.id, "aria-autocomplete": "list", "aria-expanded": "false" };
+  Object.entries(aria).forEach(([name, value]) => input.setAttribute(name, value));
+  let timer, current = -1;
+
+  const point = (index) => {
+    current = index;
+    [...list.children].forEach((row, at) => row.setAttribute("aria-selected", at === index));
+    if (index < 0) input.removeAttribute("aria-activedescendant");
+    else input.setAttribute("aria-activedescendant", list.children[index].id);
+  };
+  const show = (suggestions) => {
+    list.replaceChildren(...suggestions.map((suggestion, at) => {
+      const row = Object.assign(document.createElement("li"), { id: `suggestion-${at}`, textContent: suggestion.text });
+      row.setAttribute("role", "option");
+      row.dataset.url = suggestion.path;
+      row.addEventListener("mousedown", () => location.assign(suggestion.path));
+      return row;
+    }));
+    list.hidden = !suggestions.length;
+    input.setAttribute("aria-expanded", !list.hidden);
+    point(-1);
+  };
+  input.addEventListener("input", () => {
+    clearTimeout(timer);
+    const typed = input.value;
+    timer = setTimeout(async () => {
+      const answer = await fetch(`${input.dataset.suggest}?q=${encodeURIComponent(typed)}`).then((r) => r.json()).catch(() => ({}));
+      if (input.value === typed && document.activeElement === input) show(answer.suggestions ?? []);
+    }, 180);
+  });
+  input.addEventListener("keydown", (event) => {
+    if (list.hidden) return;
+    if (event.key === "ArrowDown") point(Math.min(current + 1, list.children.length - 1));
+    else if (event.key === "ArrowUp") point(Math.max(current - 1, -1));
+    else if (event.key === "Escape") show([]);
+    else if (event.key === "Enter" && current >= 0) location.assign(list.children[current].dataset.url);
+    else return;
+    event.preventDefault();
+  });
+  input.addEventListener("blur", () => show([]));
+}

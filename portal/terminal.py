@@ -1,0 +1,26 @@
+"""What all commands share."""
+
+import json
+from typing import Any
+
+import click
+
+from portal.archive import Archive
+from portal.settings import load_settings
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+
+def open_archive(**overrides: Any) -> Archive:
+    """The archive that the settings name. It is closed when the command ends."""
+    archive = Archive(load_settings(**overrides))
+    click.get_current_context().call_on_close(archive.close)
+    return archive
+
+
+def print_json(value: dict[str, Any]) -> None:
+    click.echo(json.dumps(value, ensure_ascii=False, indent=2))
+
+
+def warn(text: object) -> None:
+    click.echo(str(text), err=True)

@@ -1,0 +1,34 @@
+"""The Vietnamese catalogue. Messages are written in English in the code, and each feature has its own .po file."""
+
+import io
+from functools import cache
+from pathlib import Path
+
+from babel.messages.mofile import write_mo
+from babel.messages.pofile import read_po
+from babel.support import NullTranslations, Translations
+
+from indexer.messages import Message
+
+LANGUAGES = ("vi", "en")
+FOLDER = Path(__file__).with_name("translations")
+
+
+@cache
+def catalogue(language: str) -> NullTranslations:
+    """Compiled when first needed, so that no build step can leave it stale."""
+    merged = Translations()
+    for path in sorted((FOLDER / language).glob("*.po")):
+        compiled = io.BytesIO()
+        with path.open("rb") as source:
+            write_mo(compiled, read_po(source, locale=language), use_fuzzy=True)
+        compiled.seek(0)
+        part = Translations(compiled)
+        merged.merge(part)
+        merged.plural = part.plural
+    return merged
+
+
+def translate(message: Message, language: str) -> str:
+    values = {name: translate(v, language) if isinstance(v, Message) else v for name, v in message.values.items()}
+    return catalogue(language).gettext(message.template) % values

@@ -1,0 +1,63 @@
+"""Turns text into comparable words, so that no search engine needs a Vietnamese plug-in.
+
+A word has two forms. The exact one keeps its accents but not where the tone mark sits (hoà = hòa) nor
+the choice of i or y (lý = lí). The folded one has no accents at all.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from functools import lru_cache
+
+_HAN = "\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
+_MARKS = "\u0300-\u036f\u00ad\u200b-\u200d\ufeff"
+# Hán Nôm has no spaces, so each character is a word. Letters and digits part: QH15 is "qh" and "15".
+_WORD = re.compile(rf"[^\W\d_{_HAN}]+(?:[{_MARKS}]+[^\W\d_{_HAN}]*)*|\d+|[{_HAN}]")
+_TONES = "\u0300\u0301\u0303\u0309\u0323"
+_LONE_Y = re.compile(r"^(qu|[bcdđghklmnprstvx]{0,3})y$|^(qu)y(?=t$|nh$|ch$)")
+_LOOK_ALIKES = str.maketrans(
+    {"ð": "đ", "ɖ": "đ", "œ": "oe", "æ": "ae", **dict.fromkeys("\xad\u200b\u200c\u200d\ufeff")}
+)
+_LONGEST_WORD = 40
+
+
+@lru_cache(maxsize=100_000)
+def exact(word: str) -> str:
+    letters = unicodedata.normalize("NFKD", word).casefold().translate(_LOOK_ALIKES).replace(" ", "")
+    if letters.isdigit():
+        return letters.lstrip("0")[:_LONGEST_WORD] or "0"
+    tones = "".join(letter for letter in letters if letter in _TONES)
+    toneless = unicodedata.normalize("NFC", "".join(letter for letter in letters if letter not in _TONES))
+    return (_as_i(toneless)[:_LONGEST_WORD] + tones[:2]) or "_"
+
+
+@lru_cache(maxsize=100_000)
+def fold(word: str) -> str:
+    return _as_i(without_accents(exact(word))) or "_"
+
+
+def _as_i(word: str) -> str:
+    return _LONE_Y.sub(lambda found: (found[1] or found[2] or "") + "i", word)
+
+
+def without_accents(text: str) -> str:
+    letters = unicodedata.normalize("NFD", text).replace("đ", "d").replace("Đ", "D")
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def words(text: str) -> list[str]:
+    """The words as they are written."""
+    return _WORD.findall(text)
+
+
+def folded_words(text: str) -> list[str]:
+    return list(map(fold, _WORD.findall(text)))
+
+
+def folded_spans(text: str) -> Iterator[tuple[str, int, int]]:
+    return ((fold(found[0]), found.start(), found.end()) for found in _WORD.finditer(text))
+
+
+def padded(text: str) -> str:
+    """The folded words between spaces, so that `LIKE '% word %'` finds whole words."""
+    return f" {' '.join(folded_words(text))} "

@@ -1,0 +1,1 @@
+"""What every page shares: permissions, forms, headers, languages."""

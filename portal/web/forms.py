@@ -1,0 +1,141 @@
+"""Fields whose errors are plain sentences, and the way a refusal gets back to its form."""
+
+import unicodedata
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import date
+from typing import Any
+from urllib.parse import urlsplit
+
+import wtforms
+from flask import flash, redirect, request, url_for
+from flask_wtf import FlaskForm
+from werkzeug import Response
+from wtforms.validators import StopValidation
+
+from indexer.messages import Message, Problem
+from portal.web.context import db
+from portal.web.language import say
+
+
+class Form(FlaskForm):  # type: ignore[misc]
+    """CSRF is checked once for the whole site, so forms carry no field for it."""
+
+    class Meta:
+        csrf = False
+
+
+def tidy(typed: str | None) -> str:
+    """Typed text in one Unicode form, without control characters or outer spaces."""
+    kept = (letter for letter in typed or "" if letter in "\n\t" or unicodedata.category(letter) not in ("Cc", "Cn"))
+    return unicodedata.normalize("NFC", "".join(kept)).strip()
+
+
+def _limits(required: bool, longest: int) -> Any:
+    def check(_form: wtforms.Form, field: wtforms.Field) -> None:
+        if not field.data and required:
+            raise StopValidation(say(Message("Fill in “%(field)s”.", field=field.label.text)))
+        if len(field.data or "") > longest:
+            too_long = Message(
+                "“%(field)s” can have at most %(most)s characters.", field=field.label.text, most=longest
+            )
+            raise StopValidation(say(too_long))
+
+    check.field_flags = {"required": True} if required else {}  # type: ignore[attr-defined]
+    return check
+
+
+def text(
+    label: Message,
+    longest: int = 200,
+    *,
+    required: bool = True,
+    hint: Message | None = None,
+    rows: int = 1,
+    **attributes: str,
+) -> Any:
+    kind = wtforms.TextAreaField if rows > 1 else wtforms.StringField
+    extra: dict[str, Any] = {**attributes, "rows": rows} if rows > 1 else attributes
+    return kind(label, [_limits(required, longest)], filters=[tidy], description=hint or "", render_kw=extra)  # type: ignore[arg-type]
+
+
+def password(label: Message, autocomplete: str, hint: Message | None = None) -> Any:
+    extra = {"autocomplete": autocomplete}
+    return wtforms.PasswordField(label, [_limits(True, 256)], description=hint or "", render_kw=extra)  # type: ignore[arg-type]
+
+
+class _Choice(wtforms.SelectField):
+    def pre_validate(self, form: Any) -> None:
+        if not any(chosen for _value, _label, chosen, _extra in self.iter_choices()):
+            raise StopValidation(say(Message("Choose an answer for “%(field)s”.", field=self.label.text)))
+
+
+def choice(
+    label: Message, options: Mapping[Any, Message], default: str | None = None, hint: Message | None = None
+) -> Any:
+    choices = [(str(value), name) for value, name in options.items()]
+    return _Choice(label, choices=choices, default=default, description=hint or "")  # type: ignore[arg-type]
+
+
+def checkbox(label: Message, hint: Message | None = None) -> Any:
+    return wtforms.BooleanField(label, description=hint or "")  # type: ignore[arg-type]
+
+
+def whole_number(typed: str | None, name: Message, least: int = 0, most: int = 10**12) -> int:
+    """Accepts 20000, 20.000 and 20,000, but not 20.5."""
+    groups = tidy(typed).replace(",", ".").replace(" ", ".").split(".")
+    digits = "".join(groups)
+    grouped = all(len(group) == 3 for group in groups[1:])
+    if grouped and digits.isascii() and digits.isdigit() and len(digits) < 16 and least <= int(digits) <= most:
+        return int(digits)
+    raise Problem(
+        Message("“%(field)s” must be a whole number from %(least)s to %(most)s.", field=name, least=least, most=most)
+    )
+
+
+def typed_day(typed: str | None) -> date:
+    """A day from a date picker, or typed as day/month/year."""
+    written = tidy(typed)
+    try:
+        day, month, year = map(int, written.split("/") if "/" in written else reversed(written.split("-")))
+        if 1900 <= year <= 2999:
+            return date(year, month, day)
+    except (ValueError, OverflowError):
+        pass
+    raise Problem(Message("“%(text)s” is not a day. Write it as day/month/year.", text=written))
+
+
+@contextmanager
+def shown_on(form: Form) -> Iterator[None]:
+    """Turn a refusal into an error of the form, so that the page comes back with what was typed."""
+    try:
+        yield
+    except Problem as problem:
+        db().rollback()
+        if problem.field in form:
+            form[problem.field].errors = [*form[problem.field].errors, say(problem.message)]
+        else:
+            form.form_errors.append(say(problem.message))
+
+
+def local_path(target: str | None) -> str | None:
+    """The target if it stays on this site."""
+    if target and target.startswith("/") and target.isprintable() and target[1:2] != "/" and "\\" not in target:
+        return target
+    return None
+
+
+def back() -> Response:
+    """To the page that the form was on."""
+    try:
+        came_from = urlsplit(request.referrer or "")._replace(scheme="", netloc="").geturl()
+    except ValueError:
+        came_from = ""
+    return redirect(local_path(came_from) or url_for("catalogue.home"), 303)
+
+
+def done(message: Message, to: str | None = None) -> Response:
+    """Commit, and only then say that it worked."""
+    db().commit()
+    flash(say(message), "success")
+    return redirect(to, 303) if to else back()

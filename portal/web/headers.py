@@ -1,0 +1,28 @@
+"""Security and caching headers, the same on every response."""
+
+from urllib.parse import urlsplit
+
+from flask import Response, request
+
+from portal.web.context import archive
+
+
+def add_headers(response: Response) -> Response:
+    settings = archive().settings
+    # A form may end at the payment gateway or the sign-in provider, and browsers check each redirect.
+    elsewhere = [urlsplit(url) for url in (settings.vnpay_url, settings.oidc_issuer) if url]
+    form_targets = " ".join(["'self'", *(f"{url.scheme}://{url.netloc}" for url in elsewhere)])
+    headers = response.headers
+    headers["Content-Security-Policy"] = (
+        "default-src 'none'; script-src 'self'; style-src 'self'; font-src 'self'; img-src 'self' data:; "
+        f"media-src 'self'; connect-src 'self'; base-uri 'none'; frame-ancestors 'none'; form-action {form_targets}"
+    )
+    headers["X-Content-Type-Options"] = "nosniff"
+    headers["Referrer-Policy"] = "same-origin"
+    headers["Cross-Origin-Opener-Policy"] = "same-origin"
+    if settings.base_url.startswith("https:"):
+        headers["Strict-Transport-Security"] = "max-age=31536000; includeSubDomains"
+    # Public pages too: a cached one would outlive a restriction.
+    if request.endpoint not in ("static", "site.font"):
+        headers["Cache-Control"] = "no-store"
+    return response

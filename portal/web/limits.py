@@ -1,0 +1,81 @@
+"""Rate limits. They count in memory on one machine, and in the database when there are several."""
+
+from datetime import timedelta
+from typing import Any
+
+import sqlalchemy as sa
+from flask import Flask, request
+from flask_limiter import Limiter
+from limits.storage import Storage
+from sqlalchemy.dialects.postgresql import insert
+
+from portal import clock
+from portal.accounts.models import RateCount
+from portal.web.context import archive, visitor
+
+_CREDENTIALS = ("accounts.sign_in", "accounts.second_step", "accounts.register", "accounts.forgot", "accounts.reset")
+_SEARCHES = ("search.results", "api.search")
+
+
+class DatabaseCounts(Storage):
+    STORAGE_SCHEME = ["phongdoc-database"]  # noqa: RUF012
+
+    @property
+    def base_exceptions(self) -> type[Exception]:
+        return sa.exc.SQLAlchemyError
+
+    def _run(self, statement: sa.Executable) -> Any:
+        with archive().engine.begin() as connection:
+            connection.execute(sa.text("SET LOCAL synchronous_commit = off"))  # a lost count costs nothing
+            return connection.scalar(statement)
+
+    def incr(self, key: str, expiry: int, amount: int = 1) -> int:
+        ended, ends_at = RateCount.ends_at <= clock.now(), clock.now() + timedelta(seconds=expiry)
+        counting = insert(RateCount).values(key=key, count=amount, ends_at=ends_at)
+        changes = {
+            "count": sa.case((ended, amount), else_=RateCount.count + amount),
+            "ends_at": sa.case((ended, counting.excluded.ends_at), else_=RateCount.ends_at),
+        }
+        return int(
+            self._run(counting.on_conflict_do_update(index_elements=["key"], set_=changes).returning(RateCount.count))
+        )
+
+    def get(self, key: str) -> int:
+        return self._run(sa.select(RateCount.count).where(RateCount.key == key, RateCount.ends_at > clock.now())) or 0
+
+    def get_expiry(self, key: str) -> float:
+        return (self._run(sa.select(RateCount.ends_at).where(RateCount.key == key)) or clock.now()).timestamp()
+
+    def check(self) -> bool:
+        return bool(self._run(sa.select(1)))
+
+    def reset(self) -> None:
+        self._run(sa.delete(RateCount).returning(RateCount.key))
+
+    def clear(self, key: str) -> None:
+        self._run(sa.delete(RateCount).where(RateCount.key == key).returning(RateCount.key))
+
+
+def _who() -> str:
+    """Signed-in readers count alone, so that a reading room behind one address is not one reader."""
+    user = visitor()
+    return f"user {user.id}" if user else archive().keys.digest("rate", request.remote_addr or "")[:24]
+
+
+def _limit() -> str:
+    if request.endpoint in _SEARCHES:
+        return f"{archive().settings.searches_per_minute}/minute"
+    if request.method == "POST":
+        return "30/minute" if request.endpoint in (*_CREDENTIALS, "verification.start") else "300/minute"
+    return "3000/minute"
+
+
+def install(app: Flask, shared: bool) -> None:
+    app.extensions["rate limits"] = Limiter(
+        _who,
+        app=app,
+        default_limits=[_limit],
+        default_limits_per_method=True,
+        default_limits_exempt_when=lambda: request.endpoint in ("site.font", "health.health", "payment.vnpay_ipn"),
+        storage_uri="phongdoc-database://" if shared else "memory://",
+    )

@@ -1,0 +1,66 @@
+"""Each route says who may use it. One that does not is refused to everybody."""
+
+from collections.abc import Callable
+from enum import StrEnum
+from typing import Any, TypeVar
+
+from flask import abort, current_app, g, redirect, request, session, url_for
+from flask.typing import ResponseReturnValue
+
+from portal.accounts import sign_in
+from portal.accounts.models import Role
+from portal.web.context import db
+
+View = TypeVar("View", bound=Callable[..., Any])
+
+
+class Who(StrEnum):
+    ANYONE = "anyone"
+    # Anyone, without looking at the session: for other programs and for files that are the same for all.
+    MACHINES = "machines"
+    SIGNED_IN = "signed in"
+    STAFF = "staff"
+
+
+# Where a user who must first change a password or set a second factor may still go.
+_WHILE_UNFINISHED = {"account.password", "account.second_factor", "accounts.sign_out"}
+
+
+def allow(*who: Who | Role) -> Callable[[View], View]:
+    """Goes directly above the view function. Several roles mean any of them."""
+
+    def mark(view: View) -> View:
+        view.allowed = who  # type: ignore[attr-defined]
+        return view
+
+    return mark
+
+
+def rule_of(endpoint: str | None) -> tuple[Who | Role, ...]:
+    if endpoint == "static":
+        return (Who.MACHINES,)
+    return getattr(current_app.view_functions[endpoint], "allowed", ()) if endpoint else (Who.ANYONE,)
+
+
+def check_permission() -> ResponseReturnValue | None:
+    allowed = rule_of(request.endpoint)
+    if Who.MACHINES in allowed:
+        return None
+    current = sign_in.resume(db(), session["sign_in"]) if "sign_in" in session else None
+    g.sign_in = current
+    g.user = user = current.user if current and not current.awaits_second_factor else None
+    if Who.ANYONE in allowed:
+        return None
+    if not allowed:
+        abort(403)
+    if user is None:
+        back = request.full_path.rstrip("?") if request.method == "GET" else None
+        return redirect(url_for("accounts.sign_in", next=back))
+    if not (Who.SIGNED_IN in allowed or (Who.STAFF in allowed and user.is_staff) or user.has_role(*allowed)):
+        abort(403)
+    if request.endpoint not in _WHILE_UNFINISHED:
+        if user.must_change_password:
+            return redirect(url_for("account.password"))
+        if sign_in.lacks_second_factor(db(), user):
+            return redirect(url_for("account.second_factor"))
+    return None

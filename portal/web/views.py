@@ -1,0 +1,47 @@
+"""Routes that belong to no feature."""
+
+from importlib.resources import files
+
+from flask import Blueprint, abort, redirect, render_template, request, send_file, url_for
+from flask.typing import ResponseReturnValue
+
+from portal.translation import LANGUAGES
+from portal.web.context import archive, db, visitor
+from portal.web.forms import local_path
+from portal.web.permissions import Who, allow
+
+blueprint = Blueprint("site", __name__)
+
+YEAR_SECONDS = 365 * 24 * 3600
+_FONTS = {
+    "sans": ("fontpkg_be_vietnam_pro", "BeVietnamPro-Regular.ttf"),
+    "sans-bold": ("fontpkg_be_vietnam_pro", "BeVietnamPro-SemiBold.ttf"),
+    "serif-bold": ("font_source_serif_pro", "SourceSerifPro-Semibold.ttf"),
+}
+
+
+@blueprint.get("/static/fonts/<name>.ttf")
+@allow(Who.MACHINES)
+def font(name: str) -> ResponseReturnValue:
+    package, file = _FONTS.get(name) or abort(404)
+    return send_file(str(files(package) / "files" / file), "font/ttf", max_age=YEAR_SECONDS)
+
+
+@blueprint.get("/language/<code>")
+@allow(Who.ANYONE)
+def choose_language(code: str) -> ResponseReturnValue:
+    if code not in LANGUAGES:
+        abort(404)
+    if user := visitor():
+        user.language = code
+        db().commit()
+    response = redirect(local_path(request.args.get("next")) or url_for("catalogue.home"))
+    secure = archive().settings.base_url.startswith("https:")
+    response.set_cookie("lang", code, max_age=YEAR_SECONDS, httponly=True, samesite="Lax", secure=secure)
+    return response
+
+
+@blueprint.get("/help")
+@allow(Who.ANYONE)
+def guide() -> ResponseReturnValue:
+    return render_template("guide.html")

@@ -1,0 +1,57 @@
+"""Users, and clients that act as them."""
+
+import itertools
+
+import lxml.html
+import pyotp
+from flask.testing import FlaskClient
+from itsdangerous import URLSafeTimedSerializer
+
+from portal.accounts import sign_in
+from portal.accounts.models import AccountState, User
+
+_serial = itertools.count(1)
+ID_NUMBER = "001099012345"
+
+
+class Browser(FlaskClient):
+    """Sends the CSRF token with each form, as a page would."""
+
+    def post(self, *arguments, headers=None, **options):
+        with self.session_transaction() as session:
+            raw = session.setdefault("csrf_token", "test")
+        token = URLSafeTimedSerializer(self.application.secret_key, salt="wtf-csrf-token").dumps(raw)
+        return super().post(*arguments, headers={"X-CSRFToken": token, **(headers or {})}, **options)
+
+
+def make_user(db, *roles, **values):
+    """An issued account: a reader, or staff if it is given roles such as "archivist"."""
+    number = next(_serial)
+    defaults = {
+        "email": f"mau{number}@example.org",
+        "email_confirmed": True,
+        "full_name": f"Người Dùng Mẫu {number}",
+        "id_number_encrypted": db.archive.keys.encrypt(ID_NUMBER),
+        "state": AccountState.ACTIVE,
+        "roles": list(roles),
+        "is_staff": bool(roles),
+        "totp_secret_encrypted": db.archive.keys.encrypt(pyotp.random_base32() if roles else ""),
+    }
+    user = User(**defaults | values)
+    db.add(user)
+    db.commit()
+    return user
+
+
+def client_of(app, user):
+    client = app.test_client()
+    with app.extensions["archive"].transaction() as db:
+        token = sign_in.start(db, db.get(User, user.id), second_factor_passed=True)
+    with client.session_transaction() as session:
+        session["sign_in"] = token
+    return client
+
+
+def words_of(response):
+    """The text that a person sees in the page's main part."""
+    return " ".join(lxml.html.fromstring(response.text).xpath("//main")[0].text_content().split())
