@@ -99,6 +99,11 @@ class Container(ABC):
         """Where the member lies on disk, if it can be read without unpacking."""
         return None
 
+    def size_of(self, member: str) -> int | None:
+        """None if there is no such member. A folder is not listed for it."""
+        file = self.local_path(member)
+        return file.stat().st_size if file else None
+
     def open(self, member: str) -> BinaryIO:
         try:
             return io.BufferedReader(_MemberStream(self._open(member), member, self.path))
@@ -110,15 +115,12 @@ class Container(ABC):
             raise _damaged(member, self.path, error) from error
 
     def read(self, member: str, limit: int) -> bytes:
-        too_large = self.members.get(member, 0) > limit
-        if not too_large:
-            with self.open(member) as stream:
-                content = stream.read(min(self.members.get(member, limit), limit) + 1)
-        if too_large or len(content) > limit:
+        if (self.size_of(member) or 0) > limit:
             raise Problem(
                 Message("%(file)s is larger than the limit of %(limit)s MiB.", file=member, limit=limit // limits.MIB)
             )
-        return content
+        with self.open(member) as stream:
+            return stream.read((self.size_of(member) or 0) + 1)
 
     def close(self) -> None:  # noqa: B027
         """Only a zip holds anything open."""
@@ -202,6 +204,9 @@ class ZipContainer(Container):
     def members(self) -> dict[str, int]:
         return {name: entry.file_size for name, entry in self._entries.items()}
 
+    def size_of(self, member: str) -> int | None:
+        return self.members.get(member)
+
     def _open(self, member: str) -> Any:
         return self._zip.open(self._entries[member])
 
@@ -265,7 +270,7 @@ def open_container(package: Path) -> Container:
 
 
 def is_zip(file: Path) -> bool:
-    if file.suffix.lower() in (".zip", ".xml", ".csv", ".xlsx", ".ods"):
+    if file.suffix.lower() in (".zip", ".xml", ".csv", ".xlsx", ".xlsm", ".ods"):
         return file.suffix.lower() == ".zip"
     with file.open("rb") as stream:
         return stream.read(4) == b"PK\x03\x04"

@@ -18,7 +18,8 @@ DOCUMENT_TYPES = _numbered(
 )
 OTHER_TYPE = "32"
 LANGUAGES = _numbered(
-    "Tiếng Việt; Tiếng Anh; Tiếng Pháp; Tiếng Nga; Tiếng Trung; Việt Anh; Việt Nga; Việt Pháp; Hán Nôm; Việt Trung; Khác"
+    "Tiếng Việt; Tiếng Anh; Tiếng Pháp; Tiếng Nga; Tiếng Trung; Việt Anh; Việt Nga; Việt Pháp; Hán Nôm; "
+    "Việt Trung; Khác"
 )
 OTHER_LANGUAGE = "11"
 RETENTION = _numbered("Vĩnh viễn; 70 năm; 50 năm; 30 năm; 20 năm; 10 năm; Khác")
@@ -31,6 +32,8 @@ COLOURS = _numbered("Màu; Đen trắng")
 MEDIA_TYPES = _numbered("Ghi âm; Ghi hình")
 BACKUP_STATES = _numbered("Đã dự phòng; Chưa dự phòng")
 
+# The circular has no code for a record whose mode is not known yet.
+HELD_MODE = "Chưa xác định"
 MODE_CODES = {Access.OPEN: "01", Access.CONDITIONAL: "02", Access.SECRET: "03"}
 
 # ISO 639-2, and "hani" for Hán Nôm, which has no code there.

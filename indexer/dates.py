@@ -1,0 +1,90 @@
+"""Dates as archives write them, read into the span of days that they cover. The day comes before the month."""
+
+import calendar
+import re
+import unicodedata
+from dataclasses import dataclass
+from datetime import date
+
+from indexer.text import clean, fold
+
+_YEAR = r"(?P<year>[0-9]{4})"
+_GAP = r" ?[-/. ] ?"
+_TIME = r"(?:[T ]\d\d?:\d\d.*|Z|[+-]\d\d:\d\d)?"
+_FORMS = [
+    re.compile(form)
+    for form in (
+        rf"(?P<day>[0-9]{{1,2}}){_GAP}(?P<month>[0-9]{{1,2}}){_GAP}{_YEAR}{_TIME}",
+        rf"{_YEAR}{_GAP}(?P<month>[0-9]{{1,2}}){_GAP}(?P<day>[0-9]{{1,2}}){_TIME}",
+        rf"(?P<month>[0-9]{{1,2}}){_GAP}{_YEAR}",
+        rf"{_YEAR}{_GAP}(?P<month>[0-9]{{1,2}})",
+        rf"{_YEAR}(?P<month>[0-9]{{2}})(?P<day>[0-9]{{2}})",
+        rf"{_YEAR}(?:\.0)?",
+    )
+]
+_IN_WORDS = [
+    re.compile(form)
+    for form in (
+        rf"(?:[a-z ]*ngay )?(?:(?P<day>[0-9]{{1,2}}) )?(?:thang (?P<month>[0-9]{{1,2}}) )?(?:nam )?{_YEAR}",
+        rf"[a-z ]*ngay (?P<day>[0-9]{{1,2}}) (?P<month>[0-9]{{1,2}}) {_YEAR}",
+        rf"{_YEAR}年(?:(?P<month>[0-9]{{1,2}})月)?(?:(?P<day>[0-9]{{1,2}})日)?",
+        rf"(?P<day>[0-9]{{1,2}}) (?P<name>[a-z]+) {_YEAR}",
+        rf"(?P<name>[a-z]+) (?:(?P<day>[0-9]{{1,2}}) )?{_YEAR}",
+        rf"{_YEAR} (?P<name>[a-z]+)(?: (?P<day>[0-9]{{1,2}}))?",
+    )
+]
+_ENGLISH = "january february march april may june july august september october november december"
+_MONTHS = {spelt: number for number, name in enumerate(_ENGLISH.split(), 1) for spelt in (name, name[:3])}
+FIRST_YEAR, LAST_YEAR = 900, 2200
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    first: date
+    last: date
+    exact: bool = True  # False when only the years could be picked out of the text
+
+
+def _from_parts(parts: dict[str, str | None]) -> Span | None:
+    year, day = int(parts["year"] or 0), int(parts.get("day") or 0)
+    month = _MONTHS.get(name, -1) if (name := parts.get("name")) else int(parts.get("month") or 0)
+    if not FIRST_YEAR <= year <= LAST_YEAR or (day and not month):
+        return None
+    try:
+        first = date(year, month or 1, day or 1)
+        return Span(first, date(year, month or 12, day or calendar.monthrange(year, month or 12)[1]))
+    except ValueError:
+        return None
+
+
+def _single(text: str) -> Span | None:
+    for forms, subject in ((_FORMS, text.strip(" []()'")), (_IN_WORDS, fold(text))):
+        for form in forms:
+            if (match := form.fullmatch(subject)) and (span := _from_parts(match.groupdict())):
+                return span
+    return None
+
+
+def span_of(written: str) -> Span | None:
+    text = unicodedata.normalize("NFKC", clean(written))[:200]
+    if not text:
+        return None
+    if span := _single(text):
+        return span
+    for joint in re.finditer(r"[-–—/~]| đến | to ", text):
+        start, end = _single(text[: joint.start()]), _single(text[joint.end() :])
+        if start and end and start.first <= end.last:
+            return Span(start.first, end.last)
+    years = [year for year in map(int, re.findall(r"(?<![0-9])[0-9]{4}(?![0-9])", text)) if 1000 <= year <= LAST_YEAR]
+    return Span(date(min(years), 1, 1), date(max(years), 12, 31), exact=False) if years else None
+
+
+def as_circular_writes(span: Span) -> str | None:
+    """DD/MM/YYYY, MM/YYYY or YYYY; None for a span that is not one day, month or year."""
+    first = span.first
+    forms = (
+        f"{first.day:02}/{first.month:02}/{first.year:04}",
+        f"{first.month:02}/{first.year:04}",
+        f"{first.year:04}",
+    )
+    return next((form for form in forms if _single(form) == span), None)

@@ -1,0 +1,162 @@
+"""Bytes to text, and the Vietnamese font encodings from before Unicode (TCVN3 and VNI) to Unicode."""
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Callable
+
+import charset_normalizer
+
+GRAVE, HOOK, TILDE, ACUTE, DOT = TONES = "\u0300\u0309\u0303\u0301\u0323"
+CIRCUMFLEX, BREVE = "\u0302", "\u0306"
+
+
+def _nfc(text: str) -> str:
+    return unicodedata.normalize("NFC", text)
+
+
+# Each vowel's five toned forms, in the order of TONES.
+_TCVN3_VOWELS = (
+    "a b5b6b7b8b9,ă bbbcbdbec6,â c7c8c9cacb,e cccecfd0d1,ê d2d3d4d5d6,i d7d8dcddde,"
+    "o dfe1e2e3e4,ô e5e6e7e8e9,ơ eaebecedee,u eff1f2f3f4,ư f5f6f7f8f9,y fafbfcfdfe"
+)
+_TCVN3 = {
+    **dict(enumerate("ĂÂÊÔƠƯĐăâêôơưđ", 0xA1)),
+    **{
+        byte: _nfc(row[0] + tone)
+        for row in _TCVN3_VOWELS.split(",")
+        for byte, tone in zip(bytes.fromhex(row[2:]), TONES, strict=True)
+    },
+    0x3BC: "à",  # Word swaps the micro sign for a Greek letter, and the soft hyphen for a minus
+    0x2212: "ư",
+}
+_VNI_LETTERS = str.maketrans("ôöñæóòîÔÖÑÆÓÒÎ", "ơưđỉĩịỵƠƯĐỈĨỊỴ")
+_VNI_MARKS = {
+    **dict(zip("øûõùï", TONES, strict=True)),
+    **{mark: CIRCUMFLEX + tone for mark, tone in zip("âàåãáä", ("", *TONES), strict=True)},
+    **{mark: BREVE + tone for mark, tone in zip("êèúüéë", ("", *TONES), strict=True)},
+}
+_VNI_PAIR = re.compile(f"([aeouyơư])([{''.join(_VNI_MARKS)}])", re.IGNORECASE)
+
+_SYLLABLE = re.compile(
+    "(?:ngh?|[cgknpt]h|gi|qu|tr|[bcdđghklmnprstvx])?"
+    "(?:(?:[aăâeêioôơuưy]|iê|yê|uô|ươ|oa|oă|oe|oo|uâ|uê|uy|uyê)(?P<coda>ng|nh|ch|[cmnpt])?"
+    "|ai|ao|au|ay|âu|ây|eo|êu|ia|iu|oi|ôi|ơi|ua|ui|ưa|ưi|ưu|uơ|iêu|yêu|oai|oay|oeo|uây|uôi|ươi|ươu|uya|uyu)"
+)
+_WORD = re.compile(r"[A-Za-z\xa1-\u1eff\u2212]+")
+_BEYOND_LATIN_1 = re.compile("[\u0100-\u03bb\u1e00-\u1eff]")
+
+
+def from_tcvn3(text: str) -> str:
+    def word(match: re.Match[str]) -> str:
+        # TCVN3 has no toned capitals: a second font drew the small letters large.
+        plain = re.sub("[^A-Za-z]", "", match[0])
+        converted = match[0].translate(_TCVN3)
+        return converted.upper() if len(plain) > 1 and plain.isupper() else converted
+
+    return _WORD.sub(word, text)
+
+
+def from_vni(text: str) -> str:
+    return _nfc(_VNI_PAIR.sub(lambda m: m[1] + _VNI_MARKS.get(m[2].lower(), ""), text.translate(_VNI_LETTERS)))
+
+
+LEGACY: dict[str, Callable[[str], str]] = {"TCVN3": from_tcvn3, "VNI": from_vni}
+
+
+def _is_syllable(word: str) -> bool:
+    letters = unicodedata.normalize("NFD", word.lower())
+    tones = [mark for mark in letters if mark in TONES]
+    match = _SYLLABLE.fullmatch(_nfc("".join(letter for letter in letters if letter not in TONES)))
+    if match is None or len(tones) > 1:
+        return False
+    return match["coda"] not in ("c", "ch", "p", "t") or tones in ([ACUTE], [DOT])
+
+
+def vietnamese_share(text: str) -> float:
+    """How many of the words are possible Vietnamese syllables. Abbreviations are left out."""
+    words = [word for word in _WORD.findall(_nfc(text[:20_000])) if not (word.isupper() and word.isascii())]
+    words = [word for word in words if not (word.isupper() and "Đ" in word and not _is_syllable(word))]
+    return sum(map(_is_syllable, words)) / len(words) if words else 0.0
+
+
+def is_surely_unicode(text: str) -> bool:
+    return bool(_BEYOND_LATIN_1.search(text))
+
+
+def legacy_encoding_of(text: str) -> str | None:
+    """The encoding under which the text becomes Vietnamese, when as it stands it is not."""
+    if text.isascii() or is_surely_unicode(text) or (as_written := vietnamese_share(text)) == 1:
+        return None
+    share, name = max((vietnamese_share(convert(text)), name) for name, convert in LEGACY.items())
+    enough_words = len(_WORD.findall(text)) > 1
+    return name if enough_words and share >= 0.75 and share - as_written >= 0.15 else None
+
+
+def to_unicode(values: list[str]) -> tuple[list[str], str | None]:
+    """Converts values that were typed together, such as a row's. Returns the encoding found, if any.
+
+    A short value can be good Vietnamese both ways, so it is converted only when its neighbours leave no doubt.
+    """
+    found = [legacy_encoding_of(value) for value in values]
+    names = {name for name in found if name}
+    if not names:
+        return values, None
+    shared = min(names) if len(names) == 1 and not any(map(is_surely_unicode, values)) else None
+    converted = []
+    for value, own in zip(values, found, strict=True):
+        fits = shared and vietnamese_share(LEGACY[shared](value)) >= vietnamese_share(value)
+        name = own or (shared if fits else None)
+        converted.append(LEGACY[name](value) if name else value)
+    return converted, min(names)
+
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def decode(content: bytes, declared: str | None = None) -> tuple[str, str]:
+    """The text and the name of its encoding. Raises UnicodeError when the bytes are not what they claim to be."""
+    name = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    head = content[:400]
+    if name is None and head.count(0) > len(head) / 4:
+        name = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if name:
+        return content.decode(name).lstrip("\ufeff"), name
+    try:
+        return content.decode("utf-8"), "utf-8"
+    except UnicodeDecodeError:
+        # UTF-8 with a damaged byte must not be reread whole as a code page.
+        lenient = content.decode("utf-8", "replace")
+        if len(re.findall("[^\0-\x7f\ufffd]", lenient)) > lenient.count("\ufffd"):
+            raise
+    name = _declared_code_page(content, declared) or _code_page(content)
+    return content.decode(name), name
+
+
+def _declared_code_page(content: bytes, declared: str | None) -> str | None:
+    try:
+        name = codecs.lookup(declared or "utf-8").name
+        name = "gb18030" if name in ("gb2312", "gbk") else name
+        content.decode(name)
+    except (LookupError, ValueError):
+        return None
+    return None if name.startswith("utf") else name
+
+
+def _code_page(content: bytes) -> str:
+    western = content.decode("cp1252", "replace")
+    shares = {
+        "cp1258": vietnamese_share(content.decode("cp1258", "replace")),
+        "cp1252": max(vietnamese_share(convert(western)) for convert in (str, *LEGACY.values())),
+    }
+    best = max(shares, key=lambda name: shares[name])
+    if shares[best] >= 0.3:
+        return best
+    guess = charset_normalizer.from_bytes(content, cp_isolation=["cp1252", "cp1258", "gb18030"]).best()
+    return guess.encoding if guess else "cp1252"

@@ -1,0 +1,70 @@
+"""Pictures, sound and video."""
+
+import io
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+from PIL import Image
+
+from indexer import limits
+from indexer.examining.results import Check, Depth, Examined
+from indexer.messages import Message
+
+LOWEST_DPI = 200
+LOWEST_KBPS = {"audio": 128, "video": 1500}
+# Playlists are left out: they would make ffprobe read other files.
+_CONTAINERS = "mov,mp3,wav,aac,flac,ogg,asf,avi,mpeg,mpegts,mpegvideo,matroska"
+_PICTURES = ("JPEG", "PNG", "TIFF", "GIF", "BMP", "JPEG2000", "WEBP")
+
+
+def judge_resolution(examined: Examined, dpi: float) -> None:
+    low = Message("Scanned at %(dpi)s dpi, below the %(lowest)s dpi of Art. 8.", dpi=round(dpi), lowest=LOWEST_DPI)
+    examined.judge(Check.RESOLUTION, dpi >= LOWEST_DPI * 0.98, low)
+
+
+def examine_picture(examined: Examined, content: bytes | Path, depth: Depth) -> None:
+    Image.MAX_IMAGE_PIXELS = None  # maps are huge, and the worker's memory is limited as a whole
+    try:
+        with Image.open(content if isinstance(content, Path) else io.BytesIO(content), formats=_PICTURES) as picture:
+            dpi = picture.info.get("dpi")
+            examined.file.pages = getattr(picture, "n_frames", 1) if picture.format == "TIFF" else 1
+            for frame in range(examined.file.pages or 0) if depth.acceptance else ():
+                picture.seek(frame)
+                picture.load()
+    except (OSError, ValueError, SyntaxError, EOFError, TypeError):
+        examined.unreadable(Message("it is damaged, or is no picture"))
+        return
+    examined.outcomes[Check.OPENS] = True
+    examined.exempt(Check.ENCRYPTION, Check.ACTIVE)
+    if depth.acceptance and dpi and min(dpi) > 1:
+        judge_resolution(examined, float(min(dpi)))
+
+
+def examine_recording(examined: Examined, path: Path, depth: Depth) -> None:
+    program, file = shutil.which("ffprobe"), examined.file
+    if program is None:
+        unmeasured = Message("The length was not measured, because ffprobe (FFmpeg) is not installed.")
+        examined.findings.warn("not-checked", file.member, unmeasured)
+        return
+    command = [program, "-v", "error", "-protocol_whitelist", "file", "-format_whitelist", _CONTAINERS, "-of", "json"]
+    command += ["-show_entries", "format=duration,bit_rate:stream=codec_type", f"file:{path}"]
+    try:
+        # Shorter than the worker's own limit, which would leave ffprobe running.
+        probe = subprocess.run(
+            command, stdin=subprocess.DEVNULL, capture_output=True, check=True, timeout=limits.FILE_SECONDS / 2
+        )
+        found = json.loads(probe.stdout)
+        file.seconds = float(found["format"]["duration"])
+    except (subprocess.SubprocessError, KeyError, ValueError):
+        examined.unreadable(Message("it is damaged, or is no recording"))
+        return
+    if file.media_type == "video/mp4" and all(stream.get("codec_type") != "video" for stream in found["streams"]):
+        file.media_type = "audio/mp4"
+    examined.outcomes[Check.OPENS] = True
+    examined.exempt(Check.ENCRYPTION, Check.ACTIVE)
+    if depth.acceptance and str(found["format"].get("bit_rate")).isdigit():
+        kbps, lowest = int(found["format"]["bit_rate"]) // 1000, LOWEST_KBPS[file.media_type.partition("/")[0]]
+        low = Message("Recorded at %(kbps)s kbps, below the %(lowest)s kbps of Art. 8.", kbps=kbps, lowest=lowest)
+        examined.judge(Check.RESOLUTION, kbps >= lowest * 0.98, low)

@@ -1,0 +1,64 @@
+"""A file's media type, by its first bytes before its name. The answer is the same on every system."""
+
+import re
+from pathlib import PurePosixPath
+
+PDF, UNKNOWN = "application/pdf", "application/octet-stream"
+_OFFICE, _OPEN_DOCUMENT = "application/vnd.openxmlformats-officedocument.", "application/vnd.oasis.opendocument."
+
+_BY_SUFFIX = {
+    suffix: media_type
+    for media_type, suffixes in {
+        PDF: "pdf",
+        "image/jpeg": "jpg jpeg",
+        "image/png": "png",
+        "image/tiff": "tif tiff",
+        "image/gif": "gif",
+        "image/bmp": "bmp",
+        "image/jp2": "jp2",
+        "image/webp": "webp",
+        "audio/mpeg": "mp3",
+        "audio/wav": "wav",
+        "audio/aac": "aac",
+        "audio/mp4": "m4a",
+        "audio/flac": "flac",
+        "audio/ogg": "ogg",
+        "audio/x-ms-wma": "wma",
+        "video/mp4": "mp4 m4v",
+        "video/mpeg": "mpg mpeg",
+        "video/quicktime": "mov qt",
+        "video/x-msvideo": "avi",
+        "video/x-ms-wmv": "wmv",
+        "video/x-matroska": "mkv",
+        "video/webm": "webm",
+        "text/plain": "txt",
+        "text/csv": "csv",
+        "text/html": "htm html",
+        "text/xml": "xml",
+        "application/rtf": "rtf",
+        "application/msword": "doc",
+        "application/vnd.ms-excel": "xls",
+        "application/vnd.ms-powerpoint": "ppt",
+        _OFFICE + "wordprocessingml.document": "docx",
+        _OFFICE + "spreadsheetml.sheet": "xlsx",
+        _OFFICE + "presentationml.presentation": "pptx",
+        _OPEN_DOCUMENT + "text": "odt",
+        _OPEN_DOCUMENT + "spreadsheet": "ods",
+        _OPEN_DOCUMENT + "presentation": "odp",
+    }.items()
+    for suffix in suffixes.split()
+}
+_BY_START = {
+    rb"\xff\xd8\xff": "image/jpeg",
+    rb"\x89PNG\r\n": "image/png",
+    rb"II[*+]\x00|MM\x00[*+]": "image/tiff",
+    rb"GIF8[79]a": "image/gif",
+    rb"RIFF....WAVE": "audio/wav",
+    rb"RIFF....AVI ": "video/x-msvideo",
+    rb"\s*%PDF-": PDF,
+}
+
+
+def media_type_of(name: str, start: bytes = b"") -> str:
+    sniffed = next((kind for pattern, kind in _BY_START.items() if re.match(pattern, start, re.DOTALL)), None)
+    return sniffed or _BY_SUFFIX.get(PurePosixPath(name).suffix[1:].lower(), UNKNOWN)

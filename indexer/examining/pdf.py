@@ -1,0 +1,74 @@
+"""A PDF's pages and text, and what Art. 8 asks of a scan."""
+
+from pathlib import Path
+
+import pypdfium2 as pdfium
+from pypdfium2 import raw
+
+from indexer import limits
+from indexer.encodings import LEGACY, legacy_encoding_of
+from indexer.examining.media import judge_resolution
+from indexer.examining.results import Check, Depth, Examined
+from indexer.messages import Message
+from indexer.text import clean_lines
+
+# A signature's stamp on a scan is text too, but not a text layer.
+FEWEST_CHARACTERS = 20
+
+
+def examine(examined: Examined, content: bytes | Path, depth: Depth) -> None:
+    try:
+        document = pdfium.PdfDocument(content)
+    except pdfium.PdfiumError as error:
+        if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
+            examined.judge(Check.ENCRYPTION, False, Message("The file is encrypted."))
+            examined.unreadable(Message("it needs a password"))
+        else:
+            examined.unreadable(Message("it is damaged, or is no PDF"))
+        return
+    try:
+        resolutions = _read_pages(examined, document, depth)
+    except pdfium.PdfiumError:
+        examined.unreadable(Message("page %(page)s is damaged", page=len(examined.texts) + 1))
+        return
+    finally:
+        document.close()
+    examined.outcomes[Check.OPENS] = True
+    if depth.acceptance:
+        # pypdf and pyHanko take longer to import than a small package takes to index.
+        from indexer.examining import pdf_inspection
+
+        has_text = sum(len(text) >= FEWEST_CHARACTERS for text in examined.texts) * 2 >= len(examined.texts)
+        examined.judge(Check.TEXT, has_text, Message("Most pages have no text layer (Art. 8.2.a)."))
+        if resolutions:
+            judge_resolution(examined, min(resolutions))
+        else:
+            examined.exempt(Check.RESOLUTION)
+        pdf_inspection.inspect(examined, content)
+
+
+def _read_pages(examined: Examined, document: pdfium.PdfDocument, depth: Depth) -> list[float]:
+    examined.file.pages = len(document)
+    room, resolutions = limits.FILE_CHARACTERS, []
+    for page in document:
+        text = page.get_textpage().get_text_range()[: min(room, limits.PAGE_CHARACTERS)]
+        legacy = legacy_encoding_of(text)
+        examined.texts.append(clean_lines(LEGACY[legacy](text) if legacy else text))
+        room -= len(text)
+        if depth.acceptance and (resolution := _scan_resolution(page)):
+            resolutions.append(resolution)
+        page.close()
+    return resolutions
+
+
+def _scan_resolution(page: pdfium.PdfPage) -> float | None:
+    """Of the sharpest picture that fills most of the page: compressed scans lay a fine mask over a coarse ground."""
+    width, height = page.get_size()
+    found = []
+    for picture in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]):
+        left, bottom, right, top = picture.get_bounds()
+        area = (right - left) * (top - bottom)
+        if area > width * height / 2 > 0:
+            across, down = picture.get_px_size()
+            found.append(72 * (across * down / area) ** 0.5)
+    return max(found, default=None)

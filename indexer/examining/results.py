@@ -1,0 +1,62 @@
+"""What examining one file gives."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from indexer.findings import Findings, Severity
+from indexer.messages import Message
+from indexer.records import File
+
+
+class Check(StrEnum):
+    """Each is also the code of the finding that its failure gives."""
+
+    SIGNED = "unsigned"
+    SIGNATURE = "bad-signature"
+    SIGNER = "untrusted-signer"
+    CHECKSUM = "checksum"
+    OPENS = "unreadable-file"
+    FORMAT = "format"
+    PDF_A = "not-pdf-a"
+    TEXT = "no-text"
+    RESOLUTION = "low-resolution"
+    NAME = "file-name"
+    ENCRYPTION = "encrypted"
+    ACTIVE = "active-content"
+    VIRUS = "virus"
+
+
+_ERRORS = {Check.SIGNATURE, Check.CHECKSUM, Check.OPENS, Check.ACTIVE, Check.VIRUS}
+
+
+@dataclass(frozen=True, slots=True)
+class Depth:
+    """Indexing needs only what the catalogue shows; `acceptance` asks for every check."""
+
+    acceptance: bool = False
+    clamav: str = ""
+
+
+@dataclass(slots=True)
+class Examined:
+    file: File
+    texts: list[str] = field(default_factory=list)  # one for each page
+    findings: Findings = field(default_factory=Findings)
+    # True passed, False failed, None does not apply to this file. A check that is absent was not made.
+    outcomes: dict[Check, bool | None] = field(default_factory=dict)
+
+    def judge(self, check: Check, passed: bool, failure: Message) -> None:
+        self.outcomes[check] = passed
+        if not passed:
+            severity = Severity.ERROR if check in _ERRORS else Severity.WARNING
+            self.findings.add(severity, check.value, self.file.member, failure)
+
+    def exempt(self, *checks: Check) -> None:
+        self.outcomes.update(dict.fromkeys(checks))
+
+    def bar(self, check: Check, cause: Message) -> None:
+        self.file.barred, self.texts = True, []
+        self.judge(check, False, cause)
+
+    def unreadable(self, cause: str | Message) -> None:
+        self.bar(Check.OPENS, Message("The file does not open and will not be served: %(cause)s", cause=cause))

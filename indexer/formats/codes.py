@@ -1,0 +1,27 @@
+"""Codes for records that bring none fit for an address."""
+
+from indexer.formats.reader import Source
+from indexer.kinds import Level
+from indexer.messages import Message
+from indexer.records import Record
+from indexer.text import clean, fold
+
+UNKNOWN_FONDS = "CHUA-RO"
+
+
+def document_code(dossier: str, ordinal: int) -> str:
+    return f"{dossier}.{ordinal:07}"
+
+
+def code_from_words(words: str) -> str:
+    return fold(words).replace(" ", "-").upper()[:80]
+
+
+def fonds_record(source: Source, code: str, name: str = "") -> Record:
+    """The fonds that a package names, else the operator's, else one that collects such packages."""
+    code = clean(code) or clean(source.defaults.fonds)
+    if not code:
+        code, name = UNKNOWN_FONDS, "Chưa xác định phông"
+        unknown = Message("No fonds is named. Index the package again with --fonds CODE to place it.")
+        source.findings.warn("no-fonds", source.member, unknown)
+    return Record(Level.FONDS, code, clean(name) or code, fonds=code, implied=True)

@@ -1,0 +1,209 @@
+"""EAD 2002 and EAD3 finding aids, with their hierarchy."""
+
+import posixpath
+import re
+from collections import Counter
+from collections.abc import Callable
+from pathlib import PurePosixPath
+from urllib.parse import unquote
+
+from indexer import limits, vocabulary, xml
+from indexer.findings import Findings
+from indexer.formats.codes import code_from_words, document_code, fonds_record
+from indexer.formats.fields import Fields, dossier_of
+from indexer.formats.reader import Source
+from indexer.formats.restrictions import access_in_prose
+from indexer.kinds import Access, Level, strictest
+from indexer.messages import Message, Problem
+from indexer.records import File, Package, Record
+from indexer.text import clean
+
+_COMPONENTS = ("c", *(f"c{depth:02}" for depth in range(1, 13)))
+_WHOLE_HOLDINGS = ("", "fonds", "collection", "recordgrp")
+_GROUPS = ("file", "series", "subseries", "subfonds", "subgrp", "class", "recordgrp", "collection", "fonds")
+_BLOCKS = {"p", "item", "chronitem", "defitem", "row", "entry", "lb", "part", "extent", "event", "quantity", "unittype"}
+_TERMS = ("subject", "persname", "corpname", "famname", "geogname", "genreform", "occupation", "function", "name")
+_KEPT_NOTES = ("accessrestrict", "userestrict", "arrangement", "custodhist", "acqinfo", "prefercite", "odd")
+_KEPT_DETAILS = ("physdesc", "physdescstructured", "repository")
+
+
+class EadReader:
+    name = "ead"
+
+    def recognises(self, source: Source) -> bool:
+        return source.root is not None and xml.name_of(source.root) == "ead"
+
+    def read(self, source: Source, package: Package) -> None:
+        assert source.root is not None
+        top = _archdesc(source.root, source.member)
+        fields = flattened(source.root, source.member, source.findings)
+        record = dossier_of(fields)
+        own_id = " ".join(map(xml.text_of, xml.descendants(source.root, "eadid", "recordid")))
+        record.code = fields.first("unitid") or re.sub(r"(?i)\.xml$", "", own_id.strip())
+        if xml.attributes(top).get("level", "").lower() in _WHOLE_HOLDINGS:
+            record.code = record.code or clean(source.defaults.fonds)
+            record.code = record.fonds = record.code or code_from_words(PurePosixPath(source.member).stem)
+            record.level = Level.FONDS
+        else:
+            fonds = fonds_record(source, "")
+            package.records.append(fonds)
+            record.code = record.code or code_from_words(PurePosixPath(source.member).stem)
+            record.code = f"{fonds.code}.{record.code}" if record.code.isdigit() else record.code
+            record.fonds = record.parent = fonds.code
+        record.title = record.title or record.code
+        if record.level is Level.FONDS and record.access is None:
+            record.access = source.defaults.access or Access.HELD
+            if record.access is Access.HELD:
+                source.findings.warn("held", source.member, Message("No access mode is given, so the record is held."))
+
+        def find(href: str) -> File | None:
+            member = posixpath.normpath(posixpath.join(posixpath.dirname(source.member), unquote(href)))
+            size = source.container.size_of(member)
+            return None if size is None else File(member, size)
+
+        package.records += [record, *Components(source.root, record, source.findings, find).records]
+
+
+def _archdesc(root: xml.Element, member: str) -> xml.Element:
+    for found in xml.children(root, "archdesc"):
+        return found
+    raise Problem(Message("The finding aid %(file)s has no archdesc.", file=member))
+
+
+def _is_internal(element: xml.Element) -> bool:
+    return xml.attributes(element).get("audience", "").lower() == "internal"
+
+
+def _words(element: xml.Element) -> str:
+    """The text with its paragraphs, less headings and what is marked for staff only."""
+    if xml.name_of(element) == "head" or _is_internal(element):
+        return ""
+    parts = [(element.text or "").replace("\n", " ")]
+    for child in element:
+        gap = "\n" if xml.name_of(child) in _BLOCKS else ""
+        parts += [gap, _words(child) if isinstance(child.tag, str) else "", gap, (child.tail or "").replace("\n", " ")]
+    return "".join(parts)
+
+
+def _own(unit: xml.Element, *names: str, internal: bool = False) -> list[xml.Element]:
+    """Also inside `did` and `descgrp`, but never inside a component."""
+    found = xml.children(unit, *names)
+    for group in xml.children(unit, "did", "descgrp"):
+        found += _own(group, *names, internal=internal) if internal or not _is_internal(group) else []
+    return found
+
+
+def _restriction(unit: xml.Element, member: str, findings: Findings, top: bool) -> Access | None:
+    readings = []
+    for note in _own(unit, "accessrestrict", internal=True):
+        about = xml.attributes(note)
+        text = " ".join([note.text or "", *(xml.raw_text(part) for part in note if xml.name_of(part) != "head")])
+        said = [access_in_prose(words) for words in (text, about.get("localtype") or about.get("type", ""))]
+        readings += [access for access in said if access]
+        if not any(said) and clean(text):
+            unclear = Message("A note on access does not say whether the records are open.")
+            findings.warn("unknown-mode", member, unclear)
+            # For the whole holding the operator's --access decides; a part singled out by a note waits for staff.
+            readings += [] if top else [Access.HELD]
+    if _is_internal(unit) or any(map(_is_internal, [*unit.iterancestors(), *xml.children(unit, "did")])):
+        readings.append(Access.HELD)
+    return strictest(*readings) if readings else None
+
+
+def _dates(unit: xml.Element) -> tuple[str, list[str]]:
+    """As written, and in a form fit to be parsed."""
+    dated = [d for d in _own(unit, "unitdate", "unitdatestructured") if not _is_internal(d)]
+    dated += [inner for title in _own(unit, "unittitle") for inner in xml.children(title, "unitdate")]
+    inclusive = [d for d in dated if "bulk" not in xml.attributes(d).values()] or dated
+    normal = [xml.attributes(d).get("normal", "") for d in inclusive]
+    for single in (part for d in inclusive for part in xml.descendants(d, "datesingle", "fromdate", "todate")):
+        normal.append(xml.attributes(single).get("standarddate") or xml.text_of(single))
+    written = ", ".join(xml.text_of(d) for d in inclusive if xml.name_of(d) == "unitdate")
+    ends = sorted(end for value in normal for end in value.split("/") if re.match("[0-9]{4}", end))
+    return written, ends[:1] + ends[-1:]
+
+
+def _fields(unit: xml.Element, member: str, findings: Findings, top: bool) -> Fields:
+    def texts(*names: str) -> list[str]:
+        return [words for element in _own(unit, *names) if (words := _words(element)).strip()]
+
+    written, ends = _dates(unit)
+    access = _restriction(unit, member, findings, top)
+    pairs = [("title", " ".join(texts("unittitle")).strip().rstrip(",")), ("date", written)]
+    pairs += zip(("startDate", "endDate"), ends, strict=False)
+    pairs += [("unitid", text) for text in texts("unitid")] + [("origination", "; ".join(texts("origination")))]
+    pairs += [("description", text) for text in texts("abstract", "scopecontent", "bioghist")]
+    for material in _own(unit, "langmaterial"):
+        named = [xml.attributes(e).get("langcode") or xml.text_of(e) for e in xml.descendants(material, "language")]
+        plain = xml.text_of(material)
+        pairs += [("language", name) for name in named or ([plain] if len(plain.split()) <= 3 else [])]
+    for index in _own(unit, "controlaccess"):
+        public = (t for t in xml.descendants(index, *_TERMS) if not any(map(_is_internal, t.iterancestors())))
+        pairs += [("keyword", clean(_words(term)) + ";") for term in public]
+    pairs += [(name, text) for name in (*_KEPT_NOTES, *_KEPT_DETAILS) for text in texts(name)]
+    for box in _own(unit, "container"):
+        about = xml.attributes(box)
+        pairs.append(("container", f"{about.get('localtype') or about.get('type', '')} {_words(box)}"))
+    pairs.append(("level", xml.attributes(unit).get("level", "")))
+    if access:
+        pairs.append(("mode", vocabulary.MODE_CODES.get(access, vocabulary.HELD_MODE)))
+    return Fields([(name, value) for name, value in pairs if value.strip()], member, findings)
+
+
+def flattened(root: xml.Element, member: str, findings: Findings) -> Fields:
+    """The top of a finding aid as a flat record. Some builders describe one dossier or document so."""
+    if not xml.children(root, "archdesc") and not xml.children(root, "eadheader", "control"):
+        return Fields.of(root, member, findings)
+    fields = _fields(next(iter(xml.children(root, "archdesc")), root), member, findings, top=True)
+    if not fields.first("title") and (title := xml.text_of(next(xml.descendants(root, "titleproper"), None))):
+        fields.add("title", title)
+    return fields
+
+
+class Components:
+    """Those with parts, and files and series, are dossiers; the rest are documents."""
+
+    def __init__(self, root: xml.Element, top: Record, findings: Findings, find: Callable[[str], File | None]) -> None:
+        self.top, self.findings, self.find = top, findings, find
+        self.records: list[Record] = []
+        self._unit_ids = Counter(map(xml.text_of, xml.descendants(root, "unitid")))
+        for archdesc in xml.children(root, "archdesc"):
+            self._read_parts(archdesc, top, 1)
+
+    def _parts(self, unit: xml.Element) -> list[xml.Element]:
+        return xml.children(unit, *_COMPONENTS) + [c for dsc in xml.children(unit, "dsc") for c in self._parts(dsc)]
+
+    def _read_parts(self, unit: xml.Element, parent: Record, depth: int) -> None:
+        for ordinal, part in enumerate(self._parts(unit), 1):
+            if depth > limits.DESCRIPTION_DEPTH:
+                limit = limits.DESCRIPTION_DEPTH
+                raise Problem(Message("Descriptions are nested deeper than the limit of %(limit)s.", limit=limit))
+            fields = _fields(part, self.top.source, self.findings, top=False)
+            record = dossier_of(fields)
+            record.code = self._code(fields.first("unitid"), parent, ordinal)
+            record.fonds, record.parent, record.ordinal = self.top.fonds, parent.code, ordinal
+            record.title = record.title or record.date_text or record.code
+            record.languages = record.languages or parent.languages
+            files = self._files(part)
+            self.records.append(record)
+            if self._parts(part) or (xml.attributes(part).get("level", "").lower() in _GROUPS and not files):
+                self._read_parts(part, record, depth + 1)
+            else:
+                record.level, record.files = Level.DOCUMENT, files
+
+    def _code(self, own: str, parent: Record, ordinal: int) -> str:
+        if not own or self._unit_ids[own] != 1:
+            return document_code(parent.code, ordinal)
+        return own if own.startswith(self.top.code) else f"{self.top.code}.{own}"
+
+    def _files(self, part: xml.Element) -> list[File]:
+        """Digital objects that lie with the finding aid. Addresses on the web are never fetched."""
+        objects = [
+            o for group in _own(part, "dao", "daogrp", "daoset") for o in xml.descendants(group, "dao", "daoloc")
+        ]
+        public = (o for o in objects if not any(map(_is_internal, [o, *o.iterancestors()])) or _is_internal(part))
+        hrefs = dict.fromkeys(xml.attributes(found).get("href", "") for found in public)
+        files = [file for href in hrefs if href and "://" not in href and (file := self.find(href))]
+        for file in files[1:]:
+            file.attachment = True
+        return files

@@ -1,0 +1,117 @@
+"""What every format is read into."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from enum import StrEnum
+from pathlib import Path
+
+from indexer.findings import Findings
+from indexer.kinds import Access, Level, Medium
+
+
+@dataclass(frozen=True, slots=True)
+class Checksum:
+    algorithm: str  # as hashlib names it
+    value: str
+
+
+@dataclass(slots=True)
+class File:
+    member: str
+    size: int
+    attachment: bool = False
+    declared: tuple[Checksum, ...] = ()
+    # The rest is known once the file has been examined.
+    media_type: str = "application/octet-stream"
+    sha256: str = ""
+    pages: int | None = None
+    seconds: float | None = None
+    barred: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """A `.fetch.txt`: the document is a file of another package."""
+
+    package_uuid: str
+    path: str
+    size: int | None
+
+
+@dataclass(slots=True, eq=False)
+class Record:
+    level: Level
+    code: str
+    title: str
+    fonds: str = ""
+    parent: str | None = None
+    access: Access | None = None  # its own; None takes the parent's
+    date_from: date | None = None
+    date_to: date | None = None
+    date_text: str = ""
+    type_name: str = ""
+    number: str = ""
+    issuer: str = ""
+    languages: tuple[str, ...] = ()
+    keywords: tuple[str, ...] = ()
+    description: str = ""
+    medium: Medium | None = None
+    ordinal: int | None = None
+    retention: str = ""
+    stated_pages: int | None = None
+    stands_alone: bool = False  # from a package of loose documents (AIP_tailieu)
+    raw: dict[str, str] = field(default_factory=dict)
+    files: list[File] = field(default_factory=list)
+    link: Link | None = None
+    source: str = ""  # the member that describes it
+    implied: bool = False  # a fonds that the package names but does not describe
+
+
+@dataclass(frozen=True, slots=True)
+class Secret:
+    """All that is kept of a secret record: enough to retract an earlier, open version and to close links to it."""
+
+    level: Level
+    code: str
+    parent: str | None
+    files: tuple[File, ...]
+
+
+class Revision(StrEnum):
+    NEW = "NEW"
+    SUPPLEMENT = "SUPPLEMENT"
+    REPLACEMENT = "REPLACEMENT"
+
+
+@dataclass(frozen=True, slots=True)
+class Defaults:
+    """What the operator supplies for packages that do not say."""
+
+    fonds: str | None = None
+    access: Access | None = None
+
+
+@dataclass(slots=True)
+class Package:
+    path: Path
+    format: str = ""
+    uuid: str = ""
+    revision: Revision = Revision.NEW
+    created: str = ""  # ISO 8601 in UTC, so that two builds compare as text
+    records: list[Record] = field(default_factory=list)  # parents come before their children
+    secrets: list[Secret] = field(default_factory=list)
+    findings: Findings = field(default_factory=Findings)
+    refused: bool = False
+
+    @property
+    def secret_documents(self) -> int:
+        return sum(secret.level is Level.DOCUMENT for secret in self.secrets)
+
+    @property
+    def documents(self) -> int:
+        """Secret ones are counted too."""
+        return sum(record.level is Level.DOCUMENT for record in self.records) + self.secret_documents
+
+    def files(self) -> Iterator[File]:
+        return (file for record in self.records for file in record.files)

@@ -1,0 +1,1 @@
+"""Catalogue workbooks: reading them as people keep them, and packing them into AIPs."""

@@ -1,0 +1,156 @@
+"""Parsers run in processes of their own, so that one that crashes or hangs costs a single call.
+
+They are plain subprocesses rather than multiprocessing's, which would import the whole portal into each of them
+and break the whole pool when one dies.
+"""
+
+import faulthandler
+import logging
+import os
+import pickle
+import queue
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from time import monotonic
+from typing import Any, Self, TypeVar, cast
+
+from indexer import limits
+from indexer.messages import Message, Problem
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+class WorkerFailed(Problem):
+    """The call crashed its process, ran out of time or raised what nobody expected."""
+
+
+class _Worker:
+    def __init__(self) -> None:
+        # Ours to delete, since a process that is killed cannot.
+        self._scratch = tempfile.mkdtemp(prefix="phongdoc-")
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", "from indexer.workers import serve; serve()", self._scratch],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=None if os.environ.get("PHONGDOC_DEBUG") else subprocess.DEVNULL,
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        )
+
+    def call(self, request: tuple[Any, ...]) -> tuple[Any, Message | None]:
+        assert self._process.stdin and self._process.stdout
+        pickle.dump(request, self._process.stdin)
+        self._process.stdin.flush()
+        return cast(tuple[Any, Message | None], pickle.load(self._process.stdout))
+
+    def stop(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        for pipe in filter(None, (self._process.stdin, self._process.stdout)):
+            with suppress(OSError):
+                pipe.close()
+        shutil.rmtree(self._scratch, ignore_errors=True)
+
+
+class Workers:
+    """Up to `count` processes, started when first needed. `call` may be used from several threads."""
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self._idle: queue.LifoQueue[_Worker | None] = queue.LifoQueue()
+        self._started: set[_Worker] = set()
+        self._closed = False
+        for _ in range(count):
+            self._idle.put(None)
+
+    def call(self, seconds: float, function: Callable[..., R], *arguments: object) -> R:
+        worker, started = self._idle.get(), monotonic()
+        try:
+            if self._closed:
+                raise InterruptedError
+            if worker is None:
+                self._started.add(worker := _Worker())
+            try:
+                result, failure = worker.call((seconds, function, arguments))
+            except (EOFError, OSError, pickle.UnpicklingError):
+                worker.stop()
+                self._started.discard(worker)
+                worker = None
+                late = Message("the parser did not finish in %(seconds)s seconds", seconds=round(seconds))
+                raise WorkerFailed(
+                    late if monotonic() - started >= seconds else Message("the parser crashed")
+                ) from None
+        finally:
+            self._idle.put(worker)
+        if failure:
+            raise WorkerFailed(failure)
+        return cast(R, result)
+
+    def in_order(self, function: Callable[[T], R], things: Iterable[T]) -> Iterator[R]:
+        """`map`, a few steps ahead of its reader and no more, so that memory stays flat."""
+        threads = ThreadPoolExecutor(self.count + 1)
+        ahead: deque[Future[R]] = deque()
+        try:
+            for thing in things:
+                ahead.append(threads.submit(function, thing))
+                if len(ahead) > self.count + 1:
+                    yield ahead.popleft().result()
+            while ahead:
+                yield ahead.popleft().result()
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._closed = True
+        for worker in list(self._started):
+            worker.stop()
+
+
+def allow(seconds: float) -> None:
+    """Ends this worker after that long. The watchdog is C code, so it fires however a parser hangs."""
+    faulthandler.dump_traceback_later(seconds, exit=True, file=2)
+
+
+def serve() -> None:
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # what libraries print must not mix with the replies
+    tempfile.tempdir = sys.argv[1]
+    logging.disable()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform == "linux":
+        import resource
+
+        with suppress(ValueError):
+            resource.setrlimit(resource.RLIMIT_DATA, (limits.PARSER_MEMORY_BYTES, limits.PARSER_MEMORY_BYTES))
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    with suppress(EOFError, BrokenPipeError):
+        while True:
+            seconds, function, arguments = pickle.load(sys.stdin.buffer)
+            allow(seconds)
+            reply = _answer(function, arguments)
+            faulthandler.cancel_dump_traceback_later()
+            pickle.dump(reply, replies)
+            replies.flush()
+    shutil.rmtree(Path(sys.argv[1]), ignore_errors=True)
+
+
+def _answer(function: Callable[..., object], arguments: tuple[object, ...]) -> tuple[object, Message | None]:
+    try:
+        return function(*arguments), None
+    except Problem as problem:
+        return None, problem.message
+    except Exception as error:
+        sys.excepthook(type(error), error, error.__traceback__)
+        # Only its kind: the text of an error can quote a secret record.
+        return None, Message("the parser failed (%(cause)s)", cause=type(error).__name__)

@@ -1,0 +1,85 @@
+"""The one place that parses XML: entities and the network off, names compared without prefix or case."""
+
+import re
+from collections.abc import Iterator
+from typing import TypeAlias
+
+from lxml import etree
+
+from indexer import limits
+from indexer.containers import Container
+from indexer.encodings import decode
+from indexer.findings import Findings
+from indexer.messages import Message, Problem
+from indexer.text import clean
+
+Element: TypeAlias = etree._Element
+
+_DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*\?>")
+_BARE_AMPERSAND = re.compile(r"(<!\[CDATA\[.*?(?:\]\]>|\Z))|&(?!#?\w+;)", re.DOTALL)
+_CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
+
+
+def _tree(text: str) -> Element:
+    parser = etree.XMLParser(
+        resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
+    )
+    return etree.fromstring(text.encode(), parser)
+
+
+def parse(content: bytes, name: str, findings: Findings) -> Element:
+    declared = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w-]+)", content[:200])
+    try:
+        text, _ = decode(content, declared[1].decode() if declared else None)
+    except UnicodeError:
+        raise Problem(Message("%(file)s is not text in a known encoding. Save it as UTF-8.", file=name)) from None
+    # Editors convert a file and leave its declaration behind, so the bytes decide.
+    text = _DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), text)
+    try:
+        root = _tree(text)
+    except etree.XMLSyntaxError as error:
+        try:
+            root = _tree(_CONTROLS.sub(" ", _BARE_AMPERSAND.sub(lambda match: match[1] or "&amp;", text)))
+        except etree.XMLSyntaxError:
+            # The parser goes on to quote the file, which may be secret.
+            cause = re.split(r"[:'\"\n]|, line", error.msg or "")[0].strip()
+            raise Problem(
+                Message(
+                    "%(file)s is not well-formed XML at line %(line)s: %(cause)s.",
+                    file=name,
+                    line=error.lineno or 1,
+                    cause=cause,
+                )
+            ) from None
+        findings.warn("xml-repaired", name, Message("A bare & or a control character was read as text."))
+    if "<!DOCTYPE" in text and next(root.iter(etree.Entity), None) is not None:
+        findings.warn("xml-entities", name, Message("XML entities are not expanded."))
+    return root
+
+
+def read(container: Container, member: str, findings: Findings, limit: int = limits.XML_BYTES) -> Element:
+    return parse(container.read(member, limit), member, findings)
+
+
+def name_of(element: Element) -> str:
+    return element.tag.rpartition("}")[2].lower() if isinstance(element.tag, str) else ""
+
+
+def attributes(element: Element) -> dict[str, str]:
+    return {name.rpartition("}")[2].lower(): value.strip() for name, value in element.items()}
+
+
+def children(element: Element, *names: str) -> list[Element]:
+    return [child for child in element if name_of(child) in names]
+
+
+def descendants(element: Element, *names: str) -> Iterator[Element]:
+    return (found for found in element.iter() if name_of(found) in names)
+
+
+def raw_text(element: Element) -> str:
+    return "".join(map(str, element.itertext()))
+
+
+def text_of(element: Element | None) -> str:
+    return "" if element is None else clean(raw_text(element))
