@@ -1,0 +1,6 @@
+"""Checking a certified copy, a certificate or a DIP, with no network and no register."""
+
+from portal.copies.checking.files import check_file
+from portal.copies.checking.outcome import Check, Verdict
+
+__all__ = ["Check", "Verdict", "check_file"]

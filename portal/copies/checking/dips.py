@@ -1,0 +1,109 @@
+"""Checking a DIP: its signed inventory, then every file against it, then the zip around them."""
+
+import hashlib
+import stat
+import zipfile
+from dataclasses import replace
+from typing import BinaryIO
+from urllib.parse import unquote
+
+from lxml import etree
+
+from indexer.messages import Message
+from indexer.writing.mets import REPRESENTATION, XLINK
+from portal.copies.checking.envelopes import LARGEST_SIGNATURE, check_detached
+from portal.copies.checking.outcome import Invalid, Signature, changed
+from portal.copies.signing.dip_layout import METS_SIGNATURE
+from portal.copies.signing.integrity import digester_of
+from portal.copies.signing.zip_frame import ends_as_declared, frame_is_intact
+
+_METS = "METS.xml"
+_LARGEST_METS = 64 << 20
+_MOST_EXPANSION = 200  # a zip may claim to hold this many times its own size
+
+Members = dict[str, zipfile.ZipInfo]
+
+
+def check_dip(file: BinaryIO) -> Signature:
+    with zipfile.ZipFile(file) as package:
+        members = _members(package)
+        if _METS not in members or METS_SIGNATURE not in members:
+            raise Invalid(Message("The zip is not a signed DIP: it lacks METS.xml or its signature."))
+        if sum(member.file_size for member in members.values()) > _MOST_EXPANSION * file.seek(0, 2) + _LARGEST_METS:
+            raise changed()
+        mets = _read(package, members[_METS], _LARGEST_METS)
+        signature = check_detached(_read(package, members[METS_SIGNATURE], LARGEST_SIGNATURE), digester_of(mets))
+        if signature.statement is None:
+            return signature
+
+        listed = _check_inventory(package, members, mets, "")
+        inner = _read(package, members[REPRESENTATION + _METS], _LARGEST_METS)
+        listed |= _check_inventory(package, members, inner, REPRESENTATION)
+        if added := sorted(members.keys() - listed - {_METS, METS_SIGNATURE}):
+            raise _added(added[0])
+
+        if not ends_as_declared(file, package):
+            raise changed()
+        if not package.comment:
+            repacked = Message("The package was zipped again after it was issued, but every file in it is unchanged.")
+            return replace(signature, remarks=(repacked,))
+        if not frame_is_intact(file, package, signature.signer):
+            raise changed()
+        return signature
+
+
+def _members(package: zipfile.ZipFile) -> Members:
+    """By their path inside the package's folder."""
+    files = [member for member in package.infolist() if not member.is_dir() or member.file_size]
+    tops = [member.filename for member in files if member.filename.split("/")[-1] == _METS]
+    folder = min(tops, key=len, default="").removesuffix(_METS)
+    members: Members = {}
+    for member in files:
+        path = member.filename.removeprefix(folder)
+        is_link = stat.S_ISLNK(member.external_attr >> 16)
+        if path in members or not member.filename.startswith(folder) or is_link:
+            raise _added(member.filename)
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise changed()  # zipfile unpacks the other methods with no bound on memory
+        members[path] = member
+    return members
+
+
+def _check_inventory(package: zipfile.ZipFile, members: Members, mets: bytes, folder: str) -> set[str]:
+    listed = set()
+    parser = etree.XMLParser(resolve_entities=False, no_network=True)
+    for element in etree.fromstring(mets, parser).iter("{*}mdRef", "{*}file"):
+        location = element if len(element) == 0 else element[0]
+        path = folder + unquote(location.attrib[f"{{{XLINK}}}href"])
+        if path in listed:
+            raise changed()
+        if path not in members:
+            raise Invalid(Message("%(file)s is missing from the package.", file=path))
+        if not _matches(package, members[path], int(element.attrib["SIZE"]), element.attrib["CHECKSUM"]):
+            raise Invalid(Message("%(file)s has been changed since the package was signed.", file=path))
+        listed.add(path)
+    return listed
+
+
+def _matches(package: zipfile.ZipFile, member: zipfile.ZipInfo, size: int, sha256: str) -> bool:
+    if member.file_size != size:
+        return False
+    digest = hashlib.sha256()
+    try:
+        with package.open(member) as content:
+            while chunk := content.read(1 << 20):
+                digest.update(chunk)
+    except zipfile.BadZipFile:
+        return False
+    return digest.hexdigest() == sha256.lower()
+
+
+def _read(package: zipfile.ZipFile, member: zipfile.ZipInfo, limit: int) -> bytes:
+    if member.file_size > limit:
+        raise changed()
+    with package.open(member) as content:
+        return content.read(limit)
+
+
+def _added(path: str) -> Invalid:
+    return Invalid(Message("%(file)s was added to the package after it was signed.", file=path[:200]))

@@ -1,0 +1,51 @@
+"""What a check finds."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Literal
+
+from indexer.messages import Message, Problem
+from portal.copies.signing.certificates import Certificate
+from portal.copies.signing.seal import Statement
+
+Verdict = Literal["valid", "invalid", "indeterminate"]
+
+
+@dataclass(frozen=True)
+class Check:
+    """The verdict is about the file. Whether `valid_until` has passed, or the copy was revoked, is for the caller."""
+
+    verdict: Verdict
+    test_signer: bool
+    reasons: list[Message]
+    signer_name: str | None = None
+    signed_at: datetime | None = None
+    timestamped: bool = False
+    code: str | None = None
+    valid_until: date | None = None
+
+
+@dataclass(frozen=True)
+class Stamp:
+    time: datetime
+    authority: Certificate
+
+
+@dataclass(frozen=True)
+class Signature:
+    """An intact signature, not yet trusted. With no `statement`, Phòng Đọc did not make it."""
+
+    signer: Certificate
+    claimed_time: datetime | None
+    statement: Statement | None
+    stamp: Stamp | None
+    certificates: list[Certificate]
+    remarks: tuple[Message, ...] = ()
+
+
+class Invalid(Problem):
+    """The file is not what was signed."""
+
+
+def changed() -> Invalid:
+    return Invalid(Message("The file has been changed or damaged since it was signed."))

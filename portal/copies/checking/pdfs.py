@@ -1,0 +1,90 @@
+"""Checking a signed PDF, down to the bytes that no signature can cover."""
+
+import re
+from typing import IO
+
+from pyhanko.pdf_utils.reader import PdfFileReader
+from pyhanko.sign.diff_analysis import DEFAULT_DIFF_POLICY, DiffResult, ModificationLevel
+from pyhanko.sign.validation import EmbeddedPdfSignature, SignatureCoverageLevel
+
+from indexer.messages import Message
+from portal.copies.checking.envelopes import LARGEST_SIGNATURE, digest_of, verified_stamp
+from portal.copies.checking.outcome import Invalid, Signature, changed
+from portal.copies.signing.certificates import Certificate, fingerprint
+from portal.copies.signing.envelope import Envelope, canonical, certificates_in, signing_certificate
+from portal.copies.signing.integrity import Digester, stamped_time
+from portal.copies.signing.seal import PDF_KEY, Statement
+
+_MOST_SIGNATURES = 32  # ours, and a lifetime of renewed time stamps
+
+
+def check_pdf(file: IO[bytes]) -> Signature:
+    reader = PdfFileReader(file, strict=False)
+    if reader.encrypted or not (signatures := reader.embedded_signatures) or not reader.embedded_regular_signatures:
+        raise Invalid(Message("The file has no digital signature of the archive. A plain copy has none."))
+    first, *later = signatures
+    stated = reader.get_historical_resolver(first.signed_revision).root.get(PDF_KEY)
+    statement = Statement.load(str(stated).encode()) if stated else None
+    if statement is None:
+        return Signature(first.signer_cert, first.self_reported_timestamp, None, None, [])
+
+    envelope = Envelope.load(bytes(first.pkcs7_content))
+    stamp = verified_stamp(envelope, _digester(file, first))
+    certificates = certificates_in(envelope)
+    if fingerprint(certificates) != statement.certificates_sha256:
+        raise changed()
+    if statement.timestamped and not (stamp and later):
+        raise changed()
+    if signatures[-1].evaluate_signature_coverage() != SignatureCoverageLevel.ENTIRE_FILE:
+        raise _added_to()
+    if later:
+        _check_time_stamps(file, first, later)
+    else:
+        _check_last_envelope(file, first, canonical(envelope, certificates))
+    signer = signing_certificate(envelope)
+    return Signature(
+        signer, first.self_reported_timestamp, statement, stamp, certificates + _stored_certificates(reader)
+    )
+
+
+def _check_time_stamps(file: IO[bytes], first: EmbeddedPdfSignature, later: list[EmbeddedPdfSignature]) -> None:
+    """After our signature may come validation data and time stamps, and nothing else."""
+    if len(later) > _MOST_SIGNATURES or any(signature.sig_object_type != "/DocTimeStamp" for signature in later):
+        raise _added_to()
+    for signature in later:
+        token = Envelope.load(bytes(signature.pkcs7_content))
+        if stamped_time(token, _digester(file, signature)) is None:
+            raise changed()
+    if len(later) == 1:  # a stamp that somebody added later is in their form, not ours
+        _check_last_envelope(file, later[0], canonical(token, [signing_certificate(token)]))
+    first.coverage = first.evaluate_signature_coverage()  # type: ignore[assignment]
+    difference = first.evaluate_modifications(DEFAULT_DIFF_POLICY)
+    if not isinstance(difference, DiffResult) or difference.modification_level > ModificationLevel.LTA_UPDATES:
+        raise _added_to()
+
+
+def _check_last_envelope(file: IO[bytes], signature: EmbeddedPdfSignature, expected: Envelope) -> None:
+    """The gap in the byte range must hold the fixed form in capital hexadecimal, then zeros."""
+    _, start, end, _ = signature.byte_range
+    file.seek(start)
+    gap = file.read(min(end - start, LARGEST_SIGNATURE))
+    written = b"<" + expected.dump().hex().upper().encode()
+    if len(gap) != end - start or not gap.startswith(written) or not re.fullmatch(rb"0*>", gap[len(written) :]):
+        raise changed()
+
+
+def _digester(file: IO[bytes], signature: EmbeddedPdfSignature) -> Digester:
+    zero, gap_start, gap_end, rest = signature.byte_range
+    if zero != 0 or gap_end - gap_start != 2 * len(signature.pkcs7_content) + 2:
+        raise changed()
+    return lambda algorithm: digest_of(file, algorithm, (0, gap_start), (gap_end, gap_end + rest))
+
+
+def _stored_certificates(reader: PdfFileReader) -> list[Certificate]:
+    if "/DSS" not in reader.root or "/Certs" not in reader.root["/DSS"]:
+        return []
+    return [Certificate.load(stored.get_object().data) for stored in reader.root["/DSS"]["/Certs"]]
+
+
+def _added_to() -> Invalid:
+    return Invalid(Message("Something was added to the file after it was signed."))

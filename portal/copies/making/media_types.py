@@ -1,0 +1,73 @@
+"""Which treatment each media type gets, and what that needs of this machine."""
+
+from enum import Enum, auto
+
+from indexer.messages import Message, Problem
+from portal.copies.making import programs
+from portal.copies.making.marks import Marks
+
+PDF = "application/pdf"
+
+_PICTURES = {"jpeg", "jpg", "pjpeg", "png", "tiff", "tif", "gif", "bmp", "x-ms-bmp", "webp", "jp2"}
+OFFICE_SUFFIXES = {
+    "application/msword": ".doc",
+    "application/rtf": ".rtf",
+    "application/vnd.ms-excel": ".xls",
+    "application/vnd.ms-powerpoint": ".ppt",
+    "application/vnd.oasis.opendocument.presentation": ".odp",
+    "application/vnd.oasis.opendocument.spreadsheet": ".ods",
+    "application/vnd.oasis.opendocument.text": ".odt",
+    "application/vnd.openxmlformats-officedocument.presentationml.presentation": ".pptx",
+    "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet": ".xlsx",
+    "application/vnd.openxmlformats-officedocument.wordprocessingml.document": ".docx",
+    "text/csv": ".csv",
+    "text/html": ".html",
+    "text/plain": ".txt",
+    "text/rtf": ".rtf",
+}
+
+
+class Treatment(Enum):
+    PDF = auto()
+    OFFICE = auto()
+    PICTURE = auto()
+    SOUND = auto()
+    VIDEO = auto()
+
+
+def bare(media_type: str) -> str:
+    return media_type.partition(";")[0].strip().lower()
+
+
+def treatment_of(media_type: str) -> Treatment:
+    family, _, subtype = (media_type := bare(media_type)).partition("/")
+    if media_type == PDF:
+        return Treatment.PDF
+    if media_type in OFFICE_SUFFIXES:
+        return Treatment.OFFICE
+    if family == "image" and subtype in _PICTURES:
+        return Treatment.PICTURE
+    if family in ("audio", "video"):
+        return Treatment.SOUND if family == "audio" else Treatment.VIDEO
+    raise Problem(
+        Message("A file of type %(type)s cannot be marked. It can be issued unchanged, in a DIP.", type=media_type)
+    )
+
+
+def missing_tools(media_type: str, marks: Marks) -> list[Message]:
+    try:
+        treatment = treatment_of(media_type)
+    except Problem as problem:
+        return [problem.message]
+    needed = {
+        Treatment.OFFICE: [programs.libreoffice],
+        Treatment.VIDEO: [programs.ffmpeg],
+        Treatment.SOUND: [programs.ffmpeg, lambda: programs.source_of_note(marks.sound_note)],
+    }
+    missing = []
+    for find in needed.get(treatment, ()):
+        try:
+            find()
+        except Problem as problem:
+            missing.append(problem.message)
+    return missing

@@ -1,0 +1,75 @@
+"""A page as it is displayed: cropped, turned, and measured in points from its bottom left corner."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from pikepdf import Array, Matrix, Name, Object, Rectangle
+
+_LETTER = (0.0, 0.0, 612.0, 792.0)  # what viewers assume of a page with no size
+
+Box = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
+class Geometry:
+    box: Box
+    rotation: int
+    unit: float
+
+    @classmethod
+    def of(cls, page: Object) -> "Geometry":
+        media = box_of(page.get(Name.MediaBox)) or _LETTER
+        crop = box_of(page.get(Name.CropBox))
+        rotation, unit = _number(page.get(Name.Rotate), 0), _number(page.get(Name.UserUnit), 1)
+        return cls((crop and overlap(media, crop)) or media, int(rotation) // 90 % 4 * 90, unit if unit > 0 else 1)
+
+    @property
+    def size(self) -> tuple[float, float]:
+        left, bottom, right, top = self.box
+        width, height = (right - left) * self.unit, (top - bottom) * self.unit
+        return (height, width) if self.rotation % 180 else (width, height)
+
+    @property
+    def from_display(self) -> Matrix:
+        """Takes displayed points to the page's own coordinates."""
+        left, bottom, right, top = self.box
+        turned = {
+            0: (1, 0, 0, 1, left, bottom),
+            90: (0, 1, -1, 0, right, bottom),
+            180: (-1, 0, 0, -1, right, top),
+            270: (0, -1, 1, 0, left, top),
+        }
+        return Matrix().scaled(1 / self.unit, 1 / self.unit) @ Matrix(*turned[self.rotation])
+
+    def rectangle(self, left: float, bottom: float, right: float, top: float) -> Array:
+        """A displayed rectangle, in the page's own coordinates."""
+        return self.from_display.transform(Rectangle(left, bottom, right, top)).as_array()
+
+
+def box_of(array: Object | None) -> Box | None:
+    """None for anything but four numbers that enclose something."""
+    try:
+        x0, y0, x1, y1 = (float(number) for number in array or ())
+    except (TypeError, ValueError):
+        return None
+    return (min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)) if x0 != x1 and y0 != y1 else None
+
+
+def overlap(one: Box, other: Box) -> Box | None:
+    left, bottom, right, top = (
+        max(one[0], other[0]),
+        max(one[1], other[1]),
+        min(one[2], other[2]),
+        min(one[3], other[3]),
+    )
+    return (left, bottom, right, top) if left < right and bottom < top else None
+
+
+def drawing(name: Name, matrix: Matrix) -> bytes:
+    """Content that draws the XObject `name`."""
+    return b"q %.6f %.6f %.6f %.6f %.6f %.6f cm %s Do Q\n" % (*matrix.shorthand, name.unparse())
+
+
+def _number(value: Any, default: float) -> float:
+    return float(value) if isinstance(value, int | Decimal) else default

@@ -1,0 +1,82 @@
+"""PDF pages as pixels, through PDFium."""
+
+import math
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import pypdfium2
+from PIL import Image, ImageChops
+from pypdfium2 import raw
+
+from portal.copies.making.marks import chosen_pages
+from portal.copies.making.pdf_pages import damaged
+
+Finder = Callable[[str], Iterable[tuple[int, int]]]
+
+MOST_PIXELS = 24_000_000
+_LONGEST_SIDE = 30_000
+_YELLOW = (255, 232, 90)
+PDFIUM_LOCK = threading.Lock()  # PDFium is not thread-safe
+
+
+def fitted(size: tuple[float, float], width: int) -> tuple[int, int]:
+    """The size at this width, or less for a page so long that it would exhaust the memory."""
+    tallness = size[1] / size[0]
+    width = max(int(min(width, math.sqrt(MOST_PIXELS / tallness), _LONGEST_SIDE / max(tallness, 1))), 1)
+    return width, max(round(width * tallness), 1)
+
+
+def count_pages(path: Path) -> int:
+    with _opened(path) as document:
+        return len(document)
+
+
+def render_pdf_page(path: Path, number: int, width: int, find: Finder | None = None) -> Image.Image:
+    with _opened(path) as document:
+        (index,) = chosen_pages([number], len(document))
+        document.init_forms()  # else signature appearances are left out
+        with closing(document[index]) as page:
+            width, _ = fitted(page.get_size(), width)
+            # pypdfium2 rounds the width up.
+            with closing(page.render(scale=(width - 0.01) / page.get_width(), rev_byteorder=True)) as bitmap:
+                image: Image.Image = bitmap.to_pil()
+                image = image.copy() if image.readonly else image  # it must outlive the bitmap
+                for box in _found(page, bitmap.get_posconv(page), find) if find else ():
+                    part = image.crop(box)
+                    image.paste(ImageChops.multiply(part, Image.new(image.mode, part.size, _YELLOW)), box)
+    return image
+
+
+def _found(page: Any, positions: Any, find: Finder) -> Iterator[tuple[int, int, int, int]]:
+    with closing(page.get_textpage()) as layer:
+        # A character at a time: PDFium's own text leaves some out, which would shift every span after them.
+        codes = (raw.FPDFText_GetUnicode(layer, index) for index in range(layer.count_chars()))
+        text = "".join(
+            chr(code) if code <= sys.maxunicode and not 0xD800 <= code <= 0xDFFF else "\ufffd" for code in codes
+        )
+        for start, end in find(text):
+            for index in range(layer.count_rects(start, end - start) if 0 <= start < end <= len(text) else 0):
+                left, bottom, right, top = layer.get_rect(index)
+                (x0, y0), (x1, y1) = positions.to_bitmap(left, top), positions.to_bitmap(right, bottom)
+                width, height = positions.pos_args[2:4]
+                box = (
+                    max(min(x0, x1) - 2, 0),
+                    max(min(y0, y1) - 2, 0),
+                    min(max(x0, x1) + 2, width),
+                    min(max(y0, y1) + 2, height),
+                )
+                if box[0] < box[2] and box[1] < box[3]:
+                    yield box
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    try:
+        with PDFIUM_LOCK, closing(pypdfium2.PdfDocument(path)) as document:
+            yield document
+    except (pypdfium2.PdfiumError, OSError) as error:
+        raise damaged(str(error)) from error

@@ -1,0 +1,120 @@
+"""What a reader sees in the browser (Art. 37): page images, or a marked recording."""
+
+import io
+import shutil
+import textwrap
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from PIL import Image
+
+from indexer.messages import Message, Problem
+from indexer.writing import finished
+from portal.copies.making import pdf_pages, pictures, recordings
+from portal.copies.making.copies import as_pdf
+from portal.copies.making.marks import Marks, chosen_pages
+from portal.copies.making.media_types import PDF, Treatment, bare, treatment_of
+from portal.copies.making.picture_labels import band_mask, text_mask
+from portal.copies.making.rendering import Finder, count_pages, fitted, render_pdf_page
+from portal.printing import Fonts
+
+_NARROWEST = 32
+_WATERMARK_INK = (96, 104, 128)  # shows on white paper and on a dark photograph
+_WATERMARK_OPACITY = 0.24
+_WATERMARK_SLANT = 24
+_WATERMARK_LINE = 48  # characters
+
+
+@dataclass(frozen=True)
+class PreparedView:
+    """`pages` is 0 for a recording."""
+
+    path: Path
+    media_type: str
+    pages: int
+
+
+def prepare_view(source: Path, media_type: str, out_dir: Path, marks: Marks) -> PreparedView:
+    """`source` is a scratch file, and may be moved. `out_dir` is this view's own folder."""
+    treatment = treatment_of(media_type)
+    if treatment in (Treatment.PDF, Treatment.OFFICE):
+        with finished(view := out_dir / "view.pdf") as draft, as_pdf(source, media_type) as pdf:
+            return PreparedView(view, PDF, _place_pdf(pdf, draft))
+    if treatment is Treatment.PICTURE:
+        with pictures.opened_picture(source) as picture:
+            pages, view = pictures.page_count(picture), out_dir / f"view{pictures.suffix_of(picture)}"
+        with finished(view) as draft:
+            shutil.move(source, draft)
+        return PreparedView(view, bare(media_type), pages)
+
+    recording = recordings.Recording.probe(source)
+    form = recordings.BROWSER_VIDEO if recording.has_picture else recordings.BROWSER_SOUND
+    with finished(view := out_dir / f"view{form.suffix}") as draft:
+        recordings.write_marked(recording, draft, form, marks, [marks.archive_name], "")
+    return PreparedView(view, "video/mp4" if recording.has_picture else "audio/mpeg", 0)
+
+
+def render_page(
+    path: Path, media_type: str, page: int, width: int, marks: Marks, watermark: str, *, find: Finder | None = None
+) -> bytes:
+    """A JPEG. `find` is given the page's text, and returns the spans (start, end) to mark in yellow."""
+    treatment, width = treatment_of(media_type), max(width, _NARROWEST)
+    if treatment is Treatment.PDF:
+        image = render_pdf_page(path, page, width, find)
+    elif treatment is Treatment.PICTURE:
+        image = _picture_page(path, page, width)
+    else:
+        raise Problem(Message("A file of type %(type)s has no page images.", type=media_type))
+
+    band = band_mask([marks.archive_name], image.width, max(image.width / 595, 1.2), marks.fonts)
+    sheet = Image.new("RGB", (image.width, image.height + band.height), "white")
+    sheet.paste(image)
+    sheet.paste("black", (0, image.height), band)
+    if watermark.strip():
+        _burn_in(sheet, image.height, watermark, marks.fonts)
+    jpeg = io.BytesIO()
+    sheet.save(jpeg, "JPEG", quality=80)
+    return jpeg.getvalue()
+
+
+def _place_pdf(pdf: Path, draft: Path) -> int:
+    try:
+        pages = count_pages(pdf)
+    except Problem:  # qpdf mends more than PDFium does, and tells a password from damage
+        with pdf_pages.opened(pdf) as mended:
+            pdf_pages.save(mended, draft)
+        return count_pages(draft)
+    shutil.move(pdf, draft)
+    return pages
+
+
+def _picture_page(path: Path, number: int, width: int) -> Image.Image:
+    with pictures.opened_picture(path) as picture:
+        (index,) = chosen_pages([number], pictures.page_count(picture))
+        picture.draft(None, (width, width))  # a JPEG can be decoded small
+        page = pictures.for_the_eye(pictures.upright_page(picture, index))
+        return page.resize(fitted(page.size, width), Image.Resampling.BICUBIC, reducing_gap=2)
+
+
+def _burn_in(sheet: Image.Image, height: int, watermark: str, fonts: Fonts) -> None:
+    """In staggered rows, so that no useful part of the page can be cropped free of it."""
+    stamp = _stamp(watermark, max(round(sheet.width / 52), 9), fonts)
+    across, down = round(stamp.width * 1.12), round(stamp.height * 1.15)
+    rows = max(round(height / down), 1)
+    for row in range(rows):
+        top = round((row + 0.5) * height / rows - stamp.height / 2)
+        visible = stamp.crop((0, 0, stamp.width, min(stamp.height, height - top)))
+        first = (sheet.width - stamp.width) // 2 - (across // 2 if row % 2 else 0)
+        for left in range(first % across - across, sheet.width, across):
+            sheet.paste(_WATERMARK_INK, (left, top), visible)
+
+
+@lru_cache(maxsize=16)
+def _stamp(watermark: str, pixels: int, fonts: Fonts) -> Image.Image:
+    lines = [text_mask(line, pixels, fonts) for line in textwrap.wrap(watermark, _WATERMARK_LINE, max_lines=6)]
+    block = Image.new("L", (max(line.width for line in lines), sum(line.height for line in lines)))
+    for index, line in enumerate(lines):
+        block.paste(line, ((block.width - line.width) // 2, index * line.height))
+    faint = block.point([round(level * _WATERMARK_OPACITY) for level in range(256)])
+    return faint.rotate(_WATERMARK_SLANT, Image.Resampling.BILINEAR, expand=True)

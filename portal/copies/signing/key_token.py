@@ -1,0 +1,108 @@
+"""A signing key in a USB token or an HSM, through PKCS#11. Needs the `pkcs11` extra."""
+
+import hashlib
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import pkcs11
+from pkcs11 import Attribute, KeyType, Mechanism, ObjectClass
+from pkcs11.util.ec import encode_ecdsa_signature
+
+from indexer.messages import Message
+from portal.copies.signing.certificates import Certificate
+from portal.copies.signing.config import SignerConfig, SignerUnavailable
+
+T = TypeVar("T")
+
+# A process logs in to a token once, and a session serves one caller at a time.
+_lock = threading.Lock()
+_sessions: dict[SignerConfig, Any] = {}
+# A token locks itself after a few wrong PINs, and a waiting job would use them up in minutes.
+_refused_pins: set[SignerConfig] = set()
+
+
+class TokenKey:
+    def __init__(self, config: SignerConfig) -> None:
+        self._config = config
+        self.certificate, self.other_certificates = self._in_session(self._read_certificates)
+
+    def sign(self, content: bytes) -> bytes:
+        def with_token(session: Any) -> bytes:
+            key = self._private_key(session)
+            if key.key_type == KeyType.EC:
+                pair = key.sign(hashlib.sha256(content).digest(), mechanism=Mechanism.ECDSA)
+                return bytes(encode_ecdsa_signature(pair))
+            return bytes(key.sign(content, mechanism=Mechanism.SHA256_RSA_PKCS))
+
+        return self._in_session(with_token)
+
+    def _in_session(self, work: Callable[[Any], T]) -> T:
+        config = self._config
+        with _lock:
+            if config in _sessions:
+                with suppress(pkcs11.PKCS11Error):  # the token may have been pulled out and put back
+                    return work(_sessions[config])
+            if config in _refused_pins:
+                raise _wrong_pin()
+            try:
+                _sessions[config] = _log_in(config)
+                return work(_sessions[config])
+            except (pkcs11.PinIncorrect, pkcs11.PinInvalid, pkcs11.PinLenRange, pkcs11.PinLocked) as error:
+                _refused_pins.add(config)
+                raise _wrong_pin() from error
+            except (pkcs11.PKCS11Error, RuntimeError, OSError) as error:
+                raise SignerUnavailable(
+                    Message(
+                        "The signing token “%(token)s” cannot be reached (%(cause)s). "
+                        "Check that it is plugged in, and PHONGDOC_SIGNER_PKCS11_MODULE.",
+                        token=config.pkcs11_token,
+                        cause=str(error) or type(error).__name__,
+                    )
+                ) from error
+
+    def _private_key(self, session: Any) -> Any:
+        label = self._config.pkcs11_key_label
+        wanted = {Attribute.CLASS: ObjectClass.PRIVATE_KEY, **({Attribute.LABEL: label} if label else {})}
+        keys = list(session.get_objects(wanted))
+        if len(keys) != 1:
+            raise SignerUnavailable(
+                Message(
+                    "The token has %(count)s keys labelled “%(label)s”, where one is needed. "
+                    "Check PHONGDOC_SIGNER_PKCS11_KEY_LABEL.",
+                    count=len(keys),
+                    label=label,
+                )
+            )
+        return keys[0]
+
+    def _read_certificates(self, session: Any) -> tuple[Certificate, list[Certificate]]:
+        key = self._private_key(session)
+        stored = list(session.get_objects({Attribute.CLASS: ObjectClass.CERTIFICATE}))
+        own = [found for found in stored if key.id and found[Attribute.ID] == key.id]
+        own = own or [found for found in stored if found[Attribute.LABEL] == key.label]
+        if not own:
+            raise SignerUnavailable(Message("The token has no certificate for the key “%(label)s”.", label=key.label))
+        # A renewed certificate often lies beside the old one.
+        renewals = (Certificate.load(found[Attribute.VALUE]) for found in own)
+        newest = max(renewals, key=lambda certificate: certificate.not_valid_after)
+        return newest, [Certificate.load(found[Attribute.VALUE]) for found in stored]
+
+
+def _log_in(config: SignerConfig) -> Any:
+    for other in [other for other in _sessions if other.pkcs11_module == config.pkcs11_module]:
+        with suppress(pkcs11.PKCS11Error):
+            _sessions.pop(other).close()
+    library = pkcs11.lib(str(config.pkcs11_module))
+    library.reinitialize()  # many drivers look for tokens only when they start
+    return library.get_token(token_label=config.pkcs11_token or None).open(user_pin=config.pkcs11_pin)
+
+
+def _wrong_pin() -> SignerUnavailable:
+    return SignerUnavailable(
+        Message(
+            "The token refused its PIN, and it will not be tried again, lest the token lock. "
+            "Correct PHONGDOC_SIGNER_PKCS11_PIN and restart."
+        )
+    )

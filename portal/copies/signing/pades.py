@@ -1,0 +1,52 @@
+"""Signing a PDF in place: PAdES B-B, or B-LTA when there is a time-stamp server."""
+
+from pathlib import Path
+
+from pyhanko.pdf_utils import generic
+from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+from pyhanko.sign import fields, signers
+from pyhanko.sign.validation import DocumentSecurityStore
+from pyhanko.stamp import NoOpStampStyle
+
+from portal.copies.signing.identity import DIGEST, Identity
+from portal.copies.signing.seal import PDF_KEY, Seal
+
+SIGNATURE_FIELD = "ChuKyLuuTru"
+
+_CHUNK = 1 << 20
+# Room beside the certificates. Estimating it would cost a time stamp, and those are paid for.
+_ROOM_FOR_SIGNATURE = 3000
+_ROOM_FOR_STAMP = 6000
+
+
+class _Update(IncrementalPdfFileWriter):
+    def _update_meta(self) -> None:
+        """pyHanko would rewrite the XMP: that fails on a bad packet, and can spoil a valid PDF/A one."""
+
+
+async def sign_pdf(path: Path, identity: Identity, seal: Seal, reason: str) -> None:
+    """Uses the field SIGNATURE_FIELD with its appearance, if the PDF has one; else signs invisibly."""
+    await identity.ensure_fit()
+    stamps = identity.time_stamps
+    room = sum(len(link.dump()) for link in identity.chain) + _ROOM_FOR_SIGNATURE + (_ROOM_FOR_STAMP if stamps else 0)
+    details = signers.PdfSignatureMetadata(
+        SIGNATURE_FIELD, DIGEST, reason=reason, contact_info=seal.url, subfilter=fields.SigSeedSubFilter.PADES
+    )
+    with path.open("r+b") as file:
+        update = _Update(file, strict=False)
+        update.root[PDF_KEY] = generic.TextStringObject(identity.statement(seal).decode())
+        update.update_root()  # type: ignore[no-untyped-call]
+        signer = signers.PdfSigner(details, identity, stamp_style=NoOpStampStyle())
+        await signer.async_sign_pdf(update, bytes_reserved=2 * room, in_place=True, chunk_size=_CHUNK)
+        if stamps is None:
+            return
+
+        evidence = await identity.evidence()
+        update = _Update(file, strict=False)
+        DocumentSecurityStore.supply_dss_in_writer(
+            update, None, certs=evidence.certificates, ocsps=evidence.ocsps, crls=evidence.crls
+        )
+        # Nothing follows this stamp, so every byte of the file is under a signature.
+        await signers.PdfTimeStamper(stamps, field_name="DauThoiGian").async_timestamp_pdf(
+            update, DIGEST, bytes_reserved=2 * _ROOM_FOR_STAMP, in_place=True, chunk_size=_CHUNK
+        )

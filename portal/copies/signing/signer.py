@@ -1,0 +1,88 @@
+"""The archive's signer, as the rest of the portal sees it."""
+
+import hashlib
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from asn1crypto import pem
+
+from indexer.messages import Message
+from portal.copies.signing import cades, pades, zip_frame
+from portal.copies.signing.certificates import Certificate, holder_name, load_certificates
+from portal.copies.signing.config import SignerConfig, SignerUnavailable
+from portal.copies.signing.identity import Identity, Key
+from portal.copies.signing.key_file import FileKey
+from portal.copies.signing.running import run
+from portal.copies.signing.seal import Seal
+from portal.copies.signing.trial import is_test_certificate
+
+_NOTICE_OF_EXPIRY = timedelta(days=30)
+
+
+class Signer:
+    """Thread-safe. Each method that signs does so at the configured level, or raises SignerUnavailable."""
+
+    def __init__(self, key: Key, chain: list[Certificate], timestamp_url: str) -> None:
+        self._key = key
+        self._known = [*key.other_certificates, *chain]
+        self._timestamp_url = timestamp_url
+        self.name = holder_name(key.certificate)
+        self.is_test = is_test_certificate(key.certificate)
+        self.expires_at: datetime = key.certificate.not_valid_after.astimezone(UTC)
+
+    @property
+    def expires_soon(self) -> bool:
+        return self.expires_at - datetime.now(UTC) <= _NOTICE_OF_EXPIRY
+
+    def certificates_pem(self) -> list[bytes]:
+        return [pem.armor("CERTIFICATE", link.dump()) for link in self._identity().chain]
+
+    def check(self) -> None:
+        """Signs a trial message, which tries the key, the time-stamp server and the authority."""
+        self.sign_digest(hashlib.sha256(b"phongdoc signer check").digest(), Seal("", ""))
+
+    def sign_pdf(self, path: Path, seal: Seal, reason: str) -> None:
+        """In place. After a failure the file is half signed, so give it a draft."""
+        run(pades.sign_pdf(path, self._identity(), seal, reason))
+
+    def sign_digest(self, sha256: bytes, seal: Seal) -> bytes:
+        """The .p7s for the content that has this SHA-256."""
+        return run(cades.sign_detached(sha256, self._identity(), seal))
+
+    def seal_zip(self, path: Path) -> None:
+        zip_frame.seal_zip(path, self._identity().sign_bare)
+
+    def _identity(self) -> Identity:
+        return Identity(self._key, self._known, self._timestamp_url)
+
+
+def open_signer(config: SignerConfig) -> Signer:
+    return Signer(_open_key(config), _read_chain(config.chain) if config.chain else [], config.timestamp_url)
+
+
+def _open_key(config: SignerConfig) -> Key:
+    if config.pkcs11_module:
+        try:
+            from portal.copies.signing.key_token import TokenKey
+        except ImportError as error:
+            raise SignerUnavailable(
+                Message("Signing with a token needs Phòng Đọc installed with its “pkcs11” extra.")
+            ) from error
+        return TokenKey(config)
+    if config.pkcs12:
+        return FileKey(config.pkcs12, config.pkcs12_password)
+    raise SignerUnavailable(
+        Message(
+            "No signing key is set. Set PHONGDOC_SIGNER_PKCS12 or PHONGDOC_SIGNER_PKCS11_MODULE, "
+            "or run “phongdoc init --test-signer” for a trial."
+        )
+    )
+
+
+def _read_chain(path: Path) -> list[Certificate]:
+    try:
+        return load_certificates(path.read_bytes())
+    except (OSError, ValueError) as error:
+        raise SignerUnavailable(
+            Message("%(file)s (PHONGDOC_SIGNER_CHAIN) cannot be read as PEM or DER certificates.", file=str(path))
+        ) from error

@@ -1,0 +1,20 @@
+"""Official papers as PDF/A, from plain blocks."""
+
+from portal.printing.blocks import Block, Fields, Heading, Letterhead, QrCode, Signatures, Table, Text, Title
+from portal.printing.document import write_document
+from portal.printing.fonts import Fonts, find_fonts
+
+__all__ = [
+    "Block",
+    "Fields",
+    "Fonts",
+    "Heading",
+    "Letterhead",
+    "QrCode",
+    "Signatures",
+    "Table",
+    "Text",
+    "Title",
+    "find_fonts",
+    "write_document",
+]
