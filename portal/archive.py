@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from filelock import BaseFileLock, FileLock
+from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import Session
 
 from indexer.messages import Message, Problem
 from portal import database, features
-from portal.database import Fact
+from portal.database import Base, Fact
 from portal.keys import Keys, write_private
 from portal.settings import Settings
 
@@ -92,3 +93,7 @@ class Db(Session):
         super().__init__(archive.engine, expire_on_commit=False)
         self.archive = archive
         self.settings = archive.settings
+
+    def upsert(self, table: type[Base]) -> postgresql.Insert | sqlite.Insert:
+        """An INSERT that can take ON CONFLICT."""
+        return (postgresql.insert if self.archive.engine.dialect.name == "postgresql" else sqlite.insert)(table)

@@ -59,7 +59,7 @@ class Commands(click.Group):
         warn(f"Error: {cause}")
         if wants_json:
             print_json({"error": cause})
-        ctx.exit(1)
+        raise click.exceptions.Exit(1)
 
 
 def _explain(error: Exception) -> str:

@@ -1,0 +1,232 @@
+"""Opening, issuing and changing accounts (Art. 35.2)."""
+
+import secrets
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import timedelta
+
+import sqlalchemy as sa
+from itsdangerous import BadData, URLSafeTimedSerializer
+
+from indexer.messages import Message, Problem
+from portal import clock, vietnamese
+from portal.accounts import identity, sign_in
+from portal.accounts.models import ORDINARY_CATEGORY, AccountState, RecoveryCode, Role, User
+from portal.archive import Db
+from portal.audit import service as audit
+from portal.notices import service as notices
+
+_LINK_LIFE = {"confirm": timedelta(days=3), "reset": timedelta(hours=1)}
+UNUSED_STAFF = timedelta(days=45)
+
+
+@dataclass
+class Particulars:
+    full_name: str
+    email: str = ""
+    phone: str = ""
+    id_number: str = ""
+    id_is_personal: bool = True
+    workplace: str = ""
+    category: str = ORDINARY_CATEGORY
+    note: str = ""
+
+
+class Taken(Problem):
+    def __init__(self, holder: User) -> None:
+        super().__init__(Message("Another account has this e-mail address or phone number."))
+        self.holder = holder
+
+
+def describe(db: Db, user: User, given: Particulars) -> None:
+    """Check the particulars and put them on the user."""
+    email, phone = identity.checked_email(given.email), identity.checked_phone(given.phone)
+    if not email and not phone:
+        raise Problem(Message("Give an e-mail address or a phone number."), "email")
+    number = given.id_number and identity.checked_id_number(given.id_number, personal=given.id_is_personal)
+    for login in filter(None, (email, phone)):
+        if (holder := sign_in.find_user(db, login)) and holder is not user:
+            raise Taken(holder)
+    if email != user.email:
+        user.email_confirmed = False
+    user.email, user.phone = email, phone
+    user.full_name = " ".join(given.full_name.split())
+    user.name_words = vietnamese.padded(given.full_name)
+    user.workplace, user.category, user.note = given.workplace, given.category, given.note
+    if number:
+        user.id_number_encrypted = db.archive.keys.encrypt(number)
+        user.id_number_digest = db.archive.keys.digest("id number", number)
+
+
+def id_number_of(db: Db, user: User) -> str:
+    return db.archive.keys.decrypt(user.id_number_encrypted)
+
+
+def register(db: Db, given: Particulars, password: str, language: str) -> None:
+    """Answers alike whether or not the address has an account, so that nobody can probe for readers."""
+    user = User(language=language)
+    sign_in.set_password(db, user, password)
+    try:
+        describe(db, user, given)
+    except Taken as taken:
+        again = Message(
+            "Somebody tried to register with your details. If it was you, you can reset your password here."
+        )
+        notices.send_mail(db, taken.holder, again, "/forgot-password")
+        return
+    add(db, user, None)
+    ask_to_confirm(db, user)
+
+
+def add(db: Db, user: User, actor: User | None) -> None:
+    db.add(user)
+    db.flush()
+    audit.log(db, "account.opened", actor.id if actor else None, f"user {user.id}", " ".join(user.roles))
+
+
+def open_for(db: Db, actor: User | None, given: Particulars, roles: Iterable[Role] = ()) -> tuple[User, str]:
+    """An account opened by staff or the operator, and its first password."""
+    user = User(state=AccountState.ACTIVE, roles=[role.value for role in roles])
+    user.is_staff = bool(user.roles)
+    describe(db, user, given)
+    add(db, user, actor)
+    ask_to_confirm(db, user)
+    return user, give_password(db, actor, user)
+
+
+def give_password(db: Db, actor: User | None, user: User) -> str:
+    """A password to read out or hand over. It must be changed at the first sign-in."""
+    _check_may_manage(actor, user)
+    letters = "".join(secrets.choice("abcdefghjkmnpqrstuvwxyz") for _ in range(10))
+    password = f"{letters[:5].capitalize()}-{letters[5:]}-{secrets.randbelow(900) + 100}"
+    sign_in.set_password(db, user, password)
+    user.must_change_password = True
+    audit.log(db, "account.password given", actor.id if actor else None, f"user {user.id}")
+    return password
+
+
+def _check_may_manage(actor: User | None, user: User) -> None:
+    """No actor is the operator at the command line."""
+    if actor and actor.id == user.id:
+        raise Problem(Message("Ask a colleague to do this to your own account."))
+    if actor and user.is_staff and not actor.has_role(Role.ADMINISTRATOR):
+        raise Problem(Message("Only an administrator can change a staff account."))
+    if user.state == AccountState.CLOSED:
+        raise Problem(Message("This account was closed by its holder."))
+
+
+def set_state(db: Db, actor: User | None, user: User, state: AccountState, reason: str = "") -> None:
+    _check_may_manage(actor, user)
+    if state == AccountState.REFUSED and not reason:
+        raise Problem(Message("Give the reason for the refusal."))
+    was, user.state = user.state, state
+    audit.log(db, f"account.{state}", actor.id if actor else None, f"user {user.id}")
+    if state != AccountState.ACTIVE:
+        sign_in.end_all(db, user)
+    if state == AccountState.REFUSED:
+        notices.notify(
+            db, user, Message("The archive could not issue your account. Reason: %(reason)s", reason=reason), "/help"
+        )
+    elif state == AccountState.ACTIVE:
+        user.last_used_at, user.failures, user.locked_until = clock.now(), 0, None
+        if was == AccountState.PENDING:
+            notices.notify(db, user, Message("Your account has been issued. You can now send requests."), "/basket")
+
+
+def correct(db: Db, actor: User, user: User, given: Particulars) -> None:
+    _check_may_manage(actor, user)
+    change_particulars(db, actor, user, given)
+
+
+def change_particulars(db: Db, actor: User, user: User, given: Particulars) -> None:
+    old_email = user.email
+    if user.email_confirmed and identity.checked_email(given.email) != old_email:
+        notices.send_mail(
+            db, user, Message("Your account's e-mail address was changed. If not by you, contact us."), "/help"
+        )
+    describe(db, user, given)
+    audit.log(db, "account.changed", actor.id, f"user {user.id}")
+    if user.email != old_email:
+        ask_to_confirm(db, user)
+
+
+def set_roles(db: Db, actor: User | None, user: User, roles: Iterable[Role]) -> None:
+    _check_may_manage(actor, user)
+    user.roles = [role.value for role in roles]
+    user.is_staff = bool(user.roles)
+    sign_in.end_all(db, user)
+    audit.log(db, "account.roles", actor.id if actor else None, f"user {user.id}", " ".join(user.roles))
+
+
+def clear_second_factor(db: Db, actor: User | None, user: User) -> None:
+    _check_may_manage(actor, user)
+    forget_second_factor(db, user)
+    sign_in.end_all(db, user)
+    audit.log(db, "account.second factor cleared", actor.id if actor else None, f"user {user.id}")
+
+
+def forget_second_factor(db: Db, user: User) -> None:
+    user.totp_secret_encrypted = ""
+    db.execute(sa.delete(RecoveryCode).where(RecoveryCode.user_id == user.id))
+
+
+def _links(db: Db, purpose: str) -> URLSafeTimedSerializer:
+    return URLSafeTimedSerializer(db.archive.keys.derive(f"{purpose} links"))
+
+
+def _bound_to(db: Db, user: User, purpose: str) -> str:
+    """A link dies when the address changes, and a reset link also when it has been used."""
+    return db.archive.keys.digest("link", f"{user.email} {user.password_hash if purpose == 'reset' else ''}")[:20]
+
+
+def _token(db: Db, user: User, purpose: str) -> str:
+    return _links(db, purpose).dumps([user.id, _bound_to(db, user, purpose)])
+
+
+def holder_of_link(db: Db, token: str, purpose: str) -> User:
+    try:
+        user_id, bound = _links(db, purpose).loads(token, max_age=int(_LINK_LIFE[purpose].total_seconds()))
+    except BadData:
+        user_id = bound = None
+    user = db.get(User, user_id) if user_id else None
+    if user is None or not user.can_sign_in or bound != _bound_to(db, user, purpose):
+        raise Problem(Message("This link has expired or has been used. Ask for a new one."))
+    return user
+
+
+def ask_to_confirm(db: Db, user: User) -> None:
+    if not user.email_confirmed:
+        asking = Message("Please confirm your e-mail address. Open the link below within 3 days.")
+        notices.send_mail(db, user, asking, f"/confirm/{_token(db, user, 'confirm')}")
+
+
+def confirm_email(db: Db, user: User) -> None:
+    user.email_confirmed = True
+    if db.settings.issue_accounts_automatically and user.state == AccountState.PENDING:
+        set_state(db, None, user, AccountState.ACTIVE)
+
+
+def send_reset_link(db: Db, login: str) -> None:
+    if (user := sign_in.find_user(db, login)) and user.can_sign_in:
+        asking = Message(
+            "Choose a new password. The link below works once, within an hour. If you did not ask, ignore it."
+        )
+        notices.send_mail(db, user, asking, f"/reset-password/{_token(db, user, 'reset')}")
+
+
+def change_password(db: Db, user: User, password: str) -> None:
+    sign_in.set_password(db, user, password)
+    audit.log(db, "account.password changed", user.id, f"user {user.id}")
+    notices.notify(db, user, Message("Your password was changed. If not by you, contact us at once."), "/account")
+
+
+def search(db: Db, typed: str) -> sa.Select[User]:
+    found = sa.select(User).where(User.state != AccountState.CLOSED)
+    if typed:
+        login = identity.normal_login(typed)
+        by_name = sa.and_(
+            sa.true(), *(User.name_words.contains(f" {word} ") for word in vietnamese.folded_words(typed))
+        )
+        by_number = User.id_number_digest == db.archive.keys.digest("id number", login.upper())
+        found = found.where(sa.or_(by_name, by_number, User.email == login, User.phone == login))
+    return found.order_by(User.state != AccountState.PENDING, User.id.desc())

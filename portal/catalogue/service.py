@@ -1,0 +1,104 @@
+"""Reading the catalogue, and curating its topics."""
+
+import calendar
+import re
+from collections.abc import Iterable, Sequence
+from datetime import date
+from urllib.parse import quote
+
+import sqlalchemy as sa
+
+from indexer.kinds import Level
+from indexer.messages import Message, Problem
+from portal import clock, vietnamese
+from portal.archive import Db
+from portal.catalogue.models import IndexChange, Record, Topic, TopicRecord
+from portal.settings import Settings
+
+
+def address(settings: Settings, record: Record) -> str:
+    return f"{settings.base_url}/records/{quote(record.code)}"
+
+
+def _written_period(first: date, last: date) -> str | None:
+    if first == last:
+        return clock.written_day(first)
+    if first.day != 1 or first.year != last.year or last.day != calendar.monthrange(last.year, last.month)[1]:
+        return None
+    if first.month == last.month:
+        return f"{first.month:02}/{first.year}"
+    return str(first.year) if (first.month, last.month) == (1, 12) else None
+
+
+def written_dates(record: Record) -> str:
+    """As precise as the record is: 02/09/2015, 09/2015, 2015, or a span of them."""
+    first, last = record.date_from or record.date_to, record.date_to or record.date_from
+    if not first or not last:
+        return record.date_text
+    if (first.month, first.day, last.month, last.day) == (1, 1, 12, 31) and first.year != last.year:
+        return f"{first.year}–{last.year}"
+    return _written_period(first, last) or f"{clock.written_day(first)} – {clock.written_day(last)}"
+
+
+def cited_as(record: Record) -> str:
+    """Such as "Nghị định số 49/2026/NĐ-CP"."""
+    return (
+        f"{record.type_name} số {record.number}"
+        if record.type_name and record.number
+        else record.number or record.type_name
+    )
+
+
+def citation(settings: Settings, record: Record) -> str:
+    fonds = record.fonds.title if record.fonds else ""
+    parts = (record.issuer, cited_as(record), f"“{record.title}”", written_dates(record), fonds, record.code)
+    return f"{', '.join(filter(None, parts))}. {settings.archive_name}. {address(settings, record)}"
+
+
+def children(record: Record, shown: sa.ColumnElement[bool]) -> sa.Select[Record]:
+    return sa.select(Record).where(Record.parent_id == record.id, shown).order_by(Record.ordinal, Record.id)
+
+
+def documents_counted(db: Db, fonds: Iterable[Record], shown: sa.ColumnElement[bool]) -> dict[int | None, int]:
+    counting = sa.select(Record.fonds_id, sa.func.count()).group_by(Record.fonds_id)
+    within = Record.fonds_id.in_([one.id for one in fonds])
+    return dict(db.execute(counting.where(within, shown, Record.level == Level.DOCUMENT)).all())
+
+
+def published_topics(db: Db, words: str = "") -> list[Topic]:
+    wanted = set(vietnamese.folded_words(words))
+    topics = db.scalars(sa.select(Topic).where(Topic.published).order_by(Topic.id))
+    return [topic for topic in topics if wanted <= set(vietnamese.folded_words(f"{topic.title} {topic.description}"))]
+
+
+def records_of(topic: Topic, shown: sa.ColumnElement[bool]) -> sa.Select[Record]:
+    members = sa.select(Record).join(TopicRecord).where(TopicRecord.topic_id == topic.id, shown)
+    return members.order_by(Record.date_from, Record.id)
+
+
+def create_topic(db: Db, title: str) -> Topic:
+    if not title:
+        raise Problem(Message("Give the topic a title."))
+    stem = "-".join(re.findall(r"[a-z0-9]+", vietnamese.without_accents(title.lower())))[:80] or "topic"
+    taken = set(db.scalars(sa.select(Topic.slug).where(Topic.slug.startswith(stem))))
+    slug = next(slug for slug in (stem, *(f"{stem}-{n}" for n in range(2, len(taken) + 2))) if slug not in taken)
+    topic = Topic(slug=slug, title=title)
+    db.add(topic)
+    db.flush()
+    return topic
+
+
+def set_membership(db: Db, topic: Topic, records: Sequence[Record], member: bool) -> None:
+    for record in records:
+        link = db.get(TopicRecord, (topic.id, record.id))
+        if member and not link:
+            db.add(TopicRecord(topic_id=topic.id, record_id=record.id))
+        elif link and not member:
+            db.delete(link)
+        db.add(IndexChange(record_id=record.id))
+
+
+def delete_topic(db: Db, topic: Topic) -> None:
+    set_membership(db, topic, db.scalars(records_of(topic, sa.true())).all(), member=False)
+    db.flush()
+    db.delete(topic)

@@ -1,0 +1,121 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from indexer.messages import Problem
+from portal import clock
+from portal.accounts.identity import checked_id_number
+from portal.archive import SQLITE_FILE
+from portal.copies import counter, equipment, verification
+from portal.copies.checking import check_file
+from portal.copies.models import Kind
+from portal.copies.page_ranges import chosen_pages, written
+from portal.copies.workshop import Order
+from portal.settings import load_settings
+from portal.terminal import json_option, open_archive, print_json, warn
+
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+
+@click.command()
+@click.argument("codes", metavar="CODE...", nargs=-1, required=True)
+@click.option("--kind", required=True, type=click.Choice(["plain", "certified", "dip"]))
+@click.option("--recipient", required=True, metavar="NAME", help="Who gets the copy.")
+@click.option("--id-number", required=True, metavar="N", help="The recipient's identification number.")
+@click.option("--purpose", required=True, metavar="TEXT", help="What the copy is for.")
+@click.option("--out", required=True, metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
+@click.option("--pages", default="", metavar="RANGE", help="Only these pages, such as 1-3,7. Not for a DIP.")
+@json_option
+def copy(
+    codes: tuple[str, ...],
+    kind: str,
+    recipient: str,
+    id_number: str,
+    purpose: str,
+    out: Path,
+    pages: str,
+    as_json: bool,
+) -> None:
+    """Issue copies of open documents at the counter, and enter them in the register."""
+    if not recipient.strip() or not purpose.strip() or (pages and kind == "dip"):
+        raise click.UsageError("--recipient and --purpose cannot be empty, and a DIP takes no --pages.")
+    try:
+        pages, id_number = written(chosen_pages(pages)), checked_id_number(id_number, personal=False)
+    except Problem as problem:
+        raise click.UsageError(str(problem)) from None
+    archive = open_archive()
+    order = Order(Kind(kind), recipient.strip(), id_number, purpose.strip(), last_day=clock.today())
+    files: list[tuple[Path, str]] = []
+    refused: list[str] = []
+
+    @contextmanager
+    def noting_refusal() -> Iterator[None]:
+        try:
+            yield
+        except Problem as problem:
+            refused.append(str(problem))
+            warn(f"Refused: {problem}")
+
+    with archive.session() as db, noting_refusal():
+        if order.kind.is_signed:
+            equipment.require_signer(archive.settings)
+        parts = {}
+        for code in codes:
+            with noting_refusal():
+                for record in counter.open_documents(db, code):
+                    with noting_refusal():
+                        parts[record.id] = counter.as_part(record, pages)
+        together = [list(parts.values())] if order.kind == Kind.DIP else [[part] for part in parts.values()]
+        for group in filter(None, together):
+            with noting_refusal():
+                files += counter.issue(archive, order, group, out)
+    if as_json:
+        print_json(
+            {"files": [{"path": str(path), "verification_code": code} for path, code in files], "refused": refused}
+        )
+    else:
+        for path, code in files:
+            click.echo(f"{path}  {code}")
+    raise SystemExit(1 if refused else 0)
+
+
+@click.command()
+@click.argument("file", type=_FILE)
+@click.option(
+    "--trust", multiple=True, metavar="CERT", type=_FILE, help="Trust this certificate, and use no data folder."
+)
+@click.option("--signature", metavar="P7S", type=_FILE, help="The detached signature, if it is not beside the file.")
+@json_option
+def verify(file: Path, trust: tuple[Path, ...], signature: Path | None, as_json: bool) -> None:
+    """Check a certified copy, a certificate or a DIP."""
+    if not trust and _has_register():
+        with open_archive().session() as db:
+            found = verification.verify(db, file, signature)
+        notes = []
+    else:
+        found = verification.Verification(check_file(file, [path.read_bytes() for path in trust], detached=signature))
+        notes = ["The archive's register was not asked, so a revocation would not show."]
+    check = found.check
+    if found.period_ended:
+        notes.append(f"Its period of use ended on {check.valid_until}.")
+    reasons = [*map(str, check.reasons), *notes]
+    facts = {
+        "signer": check.signer_name,
+        "signed_at": check.signed_at.isoformat() if check.signed_at else None,
+        "timestamped": check.timestamped,
+        "verification_code": check.code,
+        "valid_until": check.valid_until.isoformat() if check.valid_until else None,
+    }
+    if as_json:
+        print_json({"verdict": check.verdict, "test_signer": check.test_signer, "reasons": reasons, **facts})
+    else:
+        known = [f"{name.replace('_', ' ')}: {value}" for name, value in facts.items() if value]
+        click.echo("\n  ".join([check.verdict, *reasons, *known]))
+    raise SystemExit(0 if check.verdict == "valid" else 1)
+
+
+def _has_register() -> bool:
+    settings = load_settings()
+    return bool(settings.database_url.get_secret_value()) or (settings.data / SQLITE_FILE).exists()

@@ -1,0 +1,51 @@
+"""The archive's fonts and signer, as its settings give them."""
+
+from indexer.messages import Message, Problem
+from portal.archive import Archive
+from portal.copies.making import Marks
+from portal.copies.signing import Signer, SignerConfig, open_signer
+from portal.printing import find_fonts
+from portal.settings import Settings
+
+TEST_SIGNER_FILE = "test-signer.p12"
+NO_SIGNER = Message(
+    "The archive has no signer, so it cannot certify copies. Set PHONGDOC_SIGNER_PKCS12 or "
+    "PHONGDOC_SIGNER_PKCS11_MODULE, or try it out with: phongdoc init --test-signer"
+)
+
+
+def marks_of(archive: Archive) -> Marks:
+    return archive.shared(_marks)
+
+
+def _marks(archive: Archive) -> Marks:
+    settings = archive.settings
+    return Marks(settings.archive_name, find_fonts(settings.font), settings.sound_note)
+
+
+def signer_config(settings: Settings) -> SignerConfig | None:
+    """A real key always comes before the test signer."""
+    if settings.signer_pkcs12 or settings.signer_pkcs11_module:
+        return SignerConfig(
+            pkcs12=settings.signer_pkcs12,
+            pkcs12_password=settings.signer_pkcs12_password.get_secret_value(),
+            pkcs11_module=settings.signer_pkcs11_module,
+            pkcs11_token=settings.signer_pkcs11_token,
+            pkcs11_key_label=settings.signer_pkcs11_key_label,
+            pkcs11_pin=settings.signer_pkcs11_pin.get_secret_value(),
+            chain=settings.signer_chain,
+            timestamp_url=settings.timestamp_url,
+        )
+    trial = settings.data / "keys" / TEST_SIGNER_FILE
+    return SignerConfig(pkcs12=trial) if trial.exists() else None
+
+
+def require_signer(settings: Settings) -> SignerConfig:
+    if (config := signer_config(settings)) is None:
+        raise Problem(NO_SIGNER, "kind")
+    return config
+
+
+def signer_of(archive: Archive) -> Signer:
+    """Opened each time, so that a renewed key is used without a restart."""
+    return open_signer(require_signer(archive.settings))

@@ -1,0 +1,64 @@
+import shutil
+from datetime import timedelta
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from indexer.messages import Message
+from portal import clock
+from portal.accounts.models import Role
+from portal.archive import Archive
+from portal.copies import equipment, service
+from portal.copies.models import Copy
+from portal.copies.signing import SignerUnavailable
+from portal.database import Fact
+from portal.notices import service as notices
+
+# Longer than any copy takes to make, and shorter than any period of use.
+_ABANDONED = timedelta(days=1)
+
+
+def sweep(archive: Archive) -> None:
+    service.delete_expired(archive)
+    _delete_abandoned(archive)
+    _warn_of_expiry(archive)
+
+
+def _is_old(path: Path) -> bool:
+    try:
+        return path.stat().st_mtime < (clock.now() - _ABANDONED).timestamp()
+    except FileNotFoundError:
+        return False
+
+
+def _delete_abandoned(archive: Archive) -> None:
+    """What a crash left half made, and staff previews."""
+    old = [
+        path for name in ("copies", "scratch", "previews") for path in archive.folder(name).iterdir() if _is_old(path)
+    ]
+    with archive.session() as db:
+        kept = set(db.scalars(sa.select(Copy.code).where(Copy.deleted_at.is_(None))))
+    for path in old:
+        if path.name not in kept:
+            shutil.rmtree(path, ignore_errors=True)
+
+
+def _warn_of_expiry(archive: Archive) -> None:
+    """Looks once a day, and tells administrators once a week."""
+    today = clock.today()
+    with archive.transaction() as db:
+        looked = db.get(Fact, "signer: next look")
+        if not equipment.signer_config(archive.settings) or (looked and looked.value > today.isoformat()):
+            return
+        try:
+            signer = equipment.signer_of(archive)
+        except SignerUnavailable:
+            signer = None  # jobs that need it say so themselves
+        ends = signer.expires_at if signer and signer.expires_soon else None
+        if ends:
+            warning = Message(
+                "The archive's signing certificate expires on %(day)s. Renew it.",
+                day=clock.written_day(clock.day_of(ends)),
+            )
+            notices.notify_staff(db, Role.ADMINISTRATOR, warning, "/staff/jobs")
+        db.merge(Fact(name="signer: next look", value=clock.days_from_today(7 if ends else 1).isoformat()))

@@ -1,0 +1,54 @@
+"""Taking an original out of its package. Its checksum is checked every time."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import sqlalchemy as sa
+
+from indexer.containers import open_member
+from indexer.messages import Message, Problem
+from portal.archive import Archive
+from portal.audit import service as audit
+from portal.catalogue.models import File
+from portal.jobs.service import TryLater
+
+
+def package_of(file: File) -> Path:
+    """Where the file is, if it may be used."""
+    if file.barred:
+        raise Problem(Message("%(file)s failed its checksum, so nothing can be made from it.", file=file.name))
+    package = Path(file.package.path)
+    if not package.exists():
+        raise TryLater(
+            Message(
+                "The package %(package)s is not in its place. Mount its store, or index its new place.",
+                package=package.name,
+            )
+        )
+    return package
+
+
+@contextmanager
+def scratch_folder(archive: Archive) -> Iterator[Path]:
+    """Inside the data folder, where the sweep clears up after a crash."""
+    with TemporaryDirectory(dir=archive.folder("scratch"), ignore_cleanup_errors=True) as folder:
+        yield Path(folder)
+
+
+@contextmanager
+def fetched(archive: Archive, file: File) -> Iterator[Path]:
+    with scratch_folder(archive) as folder:
+        target, digest = folder / "original", hashlib.sha256()
+        with open_member(package_of(file), file.member) as source, target.open("wb") as out:
+            while block := source.read(2**20):
+                digest.update(block)
+                out.write(block)
+        if digest.hexdigest() != file.sha256:
+            with archive.transaction() as db:
+                db.execute(sa.update(File).where(File.id == file.id, File.sha256 == file.sha256).values(barred=True))
+                audit.log(db, "fixity.failed", None, file.record.code, file.name, file.record_id)
+            raise Problem(Message("%(file)s failed its checksum, so nothing can be made from it.", file=file.name))
+        yield target

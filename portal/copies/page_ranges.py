@@ -1,0 +1,30 @@
+"""Ranges of pages as readers type them: "1-3, 7"."""
+
+import itertools
+import re
+
+from indexer.messages import Message, Problem
+
+_LAST_POSSIBLE = 100_000
+
+
+def chosen_pages(typed: str, count: int = _LAST_POSSIBLE) -> list[int] | None:
+    """None for the whole document."""
+    pages: set[int] = set()
+    for part in filter(None, re.split(r"[,;\s]+", re.sub(r"\s*[-–—]\s*", "-", typed))):
+        found = re.fullmatch(r"([0-9]{1,6})(?:-([0-9]{1,6}))?", part)
+        if not found or not 1 <= int(found[1]) <= int(found[2] or found[1]) <= count:
+            raise Problem(
+                Message(
+                    "“%(text)s” is not a range of pages from 1 to %(count)s. Write it like 1-3, 7.",
+                    text=part,
+                    count=count,
+                )
+            )
+        pages.update(range(int(found[1]), int(found[2] or found[1]) + 1))
+    return sorted(pages) or None
+
+
+def written(pages: list[int] | None) -> str:
+    runs = ([page for _, page in run] for _, run in itertools.groupby(enumerate(pages or ()), lambda p: p[1] - p[0]))
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

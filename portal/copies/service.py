@@ -1,0 +1,77 @@
+"""The register of views and copies: finding, delivering, revoking and deleting them."""
+
+import re
+import secrets
+import shutil
+from datetime import timedelta
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from indexer.messages import Message, Problem
+from portal import clock
+from portal.access import policy
+from portal.archive import Archive, Db
+from portal.audit import service as audit
+from portal.copies.models import Copy, CopyFile
+
+KEPT_DAYS = 5  # after the period ends (Arts. 37.5 and 40.6)
+_CODE_LETTERS = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"  # Crockford's: no I, L, O or U to misread
+_CODE_LENGTH = 20  # 100 random bits
+
+
+def normal_code(typed: str) -> str:
+    """A verification code as it is stored, from the code or the scanned address that a person gives."""
+    bare = re.sub(r"[^0-9A-Z]", "", typed.strip().rstrip("/").rpartition("/")[2].upper()).translate(
+        str.maketrans("OIL", "011")
+    )
+    return "-".join(bare[start : start + 5] for start in range(0, len(bare), 5))
+
+
+def new_code() -> str:
+    return normal_code("".join(secrets.choice(_CODE_LETTERS) for _ in range(_CODE_LENGTH)))
+
+
+def find_copy(db: Db, typed_code: str) -> Copy | None:
+    return db.scalar(sa.select(Copy).where(Copy.code == normal_code(typed_code)))
+
+
+def folder_of(archive: Archive, copy: Copy) -> Path:
+    return archive.folder("copies") / copy.code
+
+
+def path_of(archive: Archive, file: CopyFile) -> Path:
+    return folder_of(archive, file.copy) / file.name
+
+
+def is_permitted(copy: Copy) -> bool:
+    records = (policy.may_deliver(source.record, source.approved_as) for source in copy.sources if source.record)
+    return not copy.revoked_at and all(records)
+
+
+def is_deliverable(copy: Copy) -> bool:
+    """Asked at every page and every download, so expiry and restrictions need no job to take effect."""
+    return clock.today() <= copy.last_day and not copy.deleted_at and is_permitted(copy)
+
+
+def revoke(db: Db, copy: Copy, actor_id: int, reason: str) -> None:
+    if not reason:
+        raise Problem(Message("Give the reason for revoking the copy."))
+    if copy.revoked_at:
+        raise Problem(Message("This copy is already revoked."))
+    copy.revoked_at, copy.revoked_reason = clock.now(), reason
+    audit.log(db, "copy.revoked", actor_id, f"copy {copy.code[:5]}", reason)
+
+
+def delete_expired(archive: Archive) -> int:
+    """Files go first and the row is marked after, so a crash between the two only repeats the work."""
+    due = sa.select(Copy).where(Copy.deleted_at.is_(None), Copy.last_day < clock.today() - timedelta(days=KEPT_DAYS))
+    with archive.session() as db:
+        copies = db.scalars(due).all()
+        for copy in copies:
+            if (folder := folder_of(archive, copy)).exists():
+                shutil.rmtree(folder)
+            copy.deleted_at = clock.now()
+            audit.log(db, "copy.deleted", None, f"copy {copy.code[:5]}")
+            db.commit()
+    return len(copies)

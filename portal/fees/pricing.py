@@ -1,0 +1,120 @@
+"""What an order costs (Arts. 36.1.c and 39.1.c), in whole đồng."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+
+from indexer.kinds import Level
+from portal.accounts.models import ORDINARY_CATEGORY
+from portal.catalogue.models import File, Record
+from portal.copies.models import Kind
+from portal.copies.page_ranges import chosen_pages
+from portal.fees.models import Charge, Tariff
+
+STUDENT_CATEGORY = "01"
+
+
+@dataclass
+class Wanted:
+    record: Record
+    pages: str = ""
+    counted_pages: int | None = None
+
+
+@dataclass
+class Terms:
+    kind: Kind
+    category: str
+    on_paper: bool = False
+    by_post: bool = False
+    copies: int = 1
+
+
+@dataclass
+class Line:
+    charge: str
+    code: str
+    # None where staff have yet to count.
+    quantity: int | None
+    record_ids: list[int] = field(default_factory=list)
+    rate: int = 0
+    multiple: int = 1
+    percent: int = 100
+    amount: int = 0
+
+
+def _files(wanted: Wanted) -> Sequence[File]:
+    """A range of pages is of the document itself, without its attachments."""
+    return wanted.record.content[:1] if wanted.pages else wanted.record.content
+
+
+def _is_recording(file: File) -> bool:
+    return file.media_type.startswith(("audio/", "video/"))
+
+
+def minutes(wanted: Wanted) -> int | None:
+    recordings = [file.seconds for file in _files(wanted) if _is_recording(file)]
+    if None in recordings:
+        return wanted.counted_pages
+    return sum(max(math.ceil(round(seconds or 0) / 60), 1) for seconds in recordings)
+
+
+def page_count(wanted: Wanted) -> int | None:
+    if wanted.pages:
+        return len(chosen_pages(wanted.pages) or ())
+    if not wanted.record.content:
+        return wanted.counted_pages or wanted.record.stated_pages or None
+    counts = [file.pages for file in _files(wanted) if not _is_recording(file)]
+    return wanted.counted_pages if None in counts else sum(filter(None, counts))
+
+
+def _reading(wanted: Wanted) -> Iterator[tuple[Charge, str, int | None]]:
+    record = wanted.record
+    if (length := minutes(wanted)) != 0:
+        yield Charge.READ_MINUTE, record.code, length
+    elif record.level == Level.DOSSIER:
+        yield Charge.READ_DOSSIER, record.code, 1
+    elif record.stands_alone or not record.parent or record.parent.level != Level.DOSSIER:
+        yield Charge.READ_DOCUMENT, record.code, 1
+    else:
+        yield Charge.READ_DOSSIER, record.parent.code, 1
+
+
+def _copying(wanted: Wanted, terms: Terms) -> Iterator[tuple[Charge, str, int | None]]:
+    record = wanted.record
+    page = Charge.PRINT_PAGE if terms.on_paper else Charge.COPY_PAGE
+    counts = {
+        page if record.content else Charge.PHOTOCOPY_PAGE: page_count(wanted),
+        Charge.COPY_MINUTE: minutes(wanted),
+    }
+    if terms.kind.is_signed:
+        counts[Charge.CERTIFICATION] = 1
+    for charge, count in counts.items():
+        if count != 0:
+            yield charge, record.code, count and count * terms.copies
+
+
+def price(
+    tariff: Tariff, terms: Terms, order: Sequence[Wanted], paid_for: Collection[tuple[str, str]] = ()
+) -> list[Line]:
+    """`paid_for` names what earlier rounds charged: a dossier's reading, and postage, are charged once a request."""
+    lines: dict[tuple[str, str], Line] = {}
+    for wanted in order:
+        is_rare = any(record.rare for record in (wanted.record, *wanted.record.ancestors))
+        for charge, code, quantity in _reading(wanted) if terms.kind == Kind.VIEW else _copying(wanted, terms):
+            line = lines.setdefault((charge, code), Line(charge.value, code, quantity))
+            line.record_ids.append(wanted.record.id)
+            if is_rare and charge != Charge.CERTIFICATION:
+                line.multiple = tariff.rare_multiple
+    if terms.kind.is_information:
+        lines[terms.kind, ""] = Line(terms.kind.value, "", 1)
+    if terms.by_post:
+        lines[Charge.POSTAGE, ""] = Line(Charge.POSTAGE.value, "", 1, [wanted.record.id for wanted in order])
+
+    percent = {ORDINARY_CATEGORY: 100, STUDENT_CATEGORY: tariff.student_percent}.get(terms.category, 0)
+    owed = [line for key, line in lines.items() if key not in paid_for]
+    for line in owed:
+        line.rate = tariff.rates[line.charge]
+        line.percent = 100 if line.charge == Charge.POSTAGE else percent  # postage is no fee of the archive's
+        line.amount = line.rate * (line.quantity or 0) * line.multiple * line.percent // 100
+    return owed

@@ -1,0 +1,25 @@
+"""The text of a VietQR code, which fills in a transfer in any Vietnamese banking app."""
+
+import binascii
+
+
+def _field(tag: str, *values: str) -> str:
+    value = "".join(values)
+    return f"{tag}{len(value):02}{value}"
+
+
+def payload(bank_bin: str, account: str, amount: int, bill: str, purpose: str) -> str:
+    beneficiary = _field("01", _field("00", bank_bin), _field("01", account))
+    text = "".join(
+        [
+            _field("00", "01"),
+            _field("01", "12"),
+            _field("38", _field("00", "A000000727"), beneficiary, _field("02", "QRIBFTTA")),
+            _field("53", "704"),
+            _field("54", str(amount)),
+            _field("58", "VN"),
+            _field("62", _field("01", bill), _field("08", purpose)),
+            "6304",
+        ]
+    )
+    return f"{text}{binascii.crc_hqx(text.encode(), 0xFFFF):04X}"

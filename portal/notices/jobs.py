@@ -1,0 +1,16 @@
+from datetime import timedelta
+
+import sqlalchemy as sa
+
+from portal import clock
+from portal.archive import Archive
+from portal.notices import smtp
+from portal.notices.models import Mail
+
+HANDLERS = {"mail": smtp.deliver}
+_KEPT = timedelta(days=90)
+
+
+def sweep(archive: Archive) -> None:
+    with archive.transaction() as db:
+        db.execute(sa.delete(Mail).where(Mail.sent_at < clock.now() - _KEPT))

@@ -1,0 +1,81 @@
+"""The records that a visitor has picked. A hidden record drops out as if it had never been there."""
+
+from collections.abc import Iterable, Sequence
+
+import sqlalchemy as sa
+from sqlalchemy.orm import joinedload, selectinload
+
+from indexer.kinds import Level
+from indexer.messages import Message, Problem
+from portal import clock
+from portal.access import policy
+from portal.archive import Db
+from portal.catalogue.models import Record
+from portal.requests.models import BasketItem
+
+_FOR_ORDERING = (
+    selectinload(Record.files),
+    selectinload(Record.link).selectinload(Record.files),
+    joinedload(Record.parent).joinedload(Record.parent),
+)
+
+
+def of_user(user_id: int) -> str:
+    return f"user:{user_id}"
+
+
+def _picked(owner: str) -> sa.Select[Record]:
+    return sa.select(Record).join(BasketItem).where(BasketItem.owner == owner, policy.PUBLIC)
+
+
+def records(db: Db, owner: str) -> Sequence[Record]:
+    return db.scalars(_picked(owner).options(*_FOR_ORDERING).order_by(BasketItem.added_at, Record.id)).all()
+
+
+def record_ids(db: Db, owner: str) -> set[int]:
+    return set(db.scalars(_picked(owner).with_only_columns(Record.id)))
+
+
+def add(db: Db, owner: str, picked: Iterable[int]) -> None:
+    rows = [{"owner": owner, "record_id": record_id, "added_at": clock.now()} for record_id in picked]
+    if len(record_ids(db, owner) | {row["record_id"] for row in rows}) > db.settings.request_item_limit:
+        raise _too_many(db)
+    if rows:
+        db.execute(db.upsert(BasketItem).on_conflict_do_nothing(), rows)
+
+
+def remove(db: Db, owner: str, record_id: int | None = None) -> None:
+    """With no record, empties the basket."""
+    one = sa.true() if record_id is None else BasketItem.record_id == record_id
+    db.execute(sa.delete(BasketItem).where(BasketItem.owner == owner, one))
+
+
+def take_over(db: Db, guest: str, owner: str) -> None:
+    room = db.settings.request_item_limit - len(record_ids(db, owner))
+    add(db, owner, sorted(record_ids(db, guest))[: max(room, 0)])
+    remove(db, guest)
+
+
+def _too_many(db: Db) -> Problem:
+    return Problem(
+        Message(
+            "A request can hold %(most)s records. Pick documents instead of whole dossiers, or send several requests.",
+            most=db.settings.request_item_limit,
+        )
+    )
+
+
+def unfolded(db: Db, picked: Sequence[Record]) -> list[Record]:
+    """Each dossier as its public documents, so that each is decided on its own, and nothing twice."""
+    found: dict[int, Record] = {}
+    level, limit = list(picked), db.settings.request_item_limit
+    while level:
+        dossiers = [record.id for record in level if record.level != Level.DOCUMENT]
+        below = sa.select(Record).where(Record.parent_id.in_(dossiers), policy.PUBLIC).options(*_FOR_ORDERING)
+        children = db.scalars(below.order_by(Record.parent_id, Record.ordinal, Record.id).limit(limit + 1)).all()
+        parents = {child.parent_id for child in children}
+        found.update((record.id, record) for record in level if record.content or record.id not in parents)
+        if len(found.keys() | {child.id for child in children}) > limit:
+            raise _too_many(db)
+        level = list(children)
+    return list(found.values())

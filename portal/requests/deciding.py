@@ -1,0 +1,171 @@
+"""Approving and refusing, item by item and round by round (Arts. 36, 39 and 46)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from indexer.kinds import Access
+from indexer.messages import Message, Problem
+from portal import clock, labels
+from portal.accounts.models import ORDINARY_CATEGORY, Role, User
+from portal.archive import Db
+from portal.audit import service as audit
+from portal.copies import equipment, making
+from portal.copies.models import Kind
+from portal.fees import pricing, tariff
+from portal.fees import service as fees
+from portal.fees.models import InvoiceState
+from portal.notices import service as notices
+from portal.requests import lifecycle, paying
+from portal.requests.lifecycle import Step
+from portal.requests.models import Item, Request, State
+
+
+@dataclass
+class Decision:
+    item_id: int
+    step: Step
+    # The reason for a refusal, or the archivist's opinion for the approver.
+    text: str = ""
+    counted_pages: int | None = None
+
+
+def obstacles(db: Db, item: Item) -> list[Message]:
+    """Why the item could not be delivered if it were approved now."""
+    record, kind, found = item.record, item.request.kind, list[Message]()
+    if record and not record.visible:
+        return [Message("The record is no longer public, so it can only be refused.")]
+    if record and record.is_damaged:
+        found.append(Message("Its file failed a checksum."))
+    on_paper = lifecycle.is_on_paper(item)
+    if kind.is_signed and (kind.is_information or not on_paper) and not equipment.signer_config(db.settings):
+        found.append(equipment.NO_SIGNER)
+    if record and kind != Kind.DIP:
+        marks = equipment.marks_of(db.archive)
+        for media_type in {file.media_type for file in record.content}:
+            found += making.missing_tools(media_type, marks)
+    return found
+
+
+def steps_open_to(actor: User, item: Item, by_letter: bool = False) -> list[Step]:
+    if actor.id == item.request.reader_id:
+        return []
+    is_archivist, is_hidden = actor.has_role(Role.ARCHIVIST), bool(item.record and not item.record.visible)
+    if item.state == State.SUBMITTED and is_archivist:
+        steps = [Step.REFER] if lifecycle.needs_approver(item) else [Step.APPROVE, Step.REFUSE]
+    elif item.state == State.REFERRED and (
+        (by_letter and is_archivist) or (actor.has_role(Role.APPROVER) and actor.id != item.opinion_by_id)
+    ):
+        steps = [Step.APPROVE, Step.REFUSE]
+    else:
+        return []
+    return [Step.REFUSE] if is_hidden else steps
+
+
+def decide(
+    db: Db, request_id: int, actor: User, decisions: Sequence[Decision], category: str | None = None, letter: str = ""
+) -> Request:
+    """All of the decisions, or none. `letter` names the official letter that the approver's decision came in."""
+    request = lifecycle.lock(db, request_id)
+    if actor.id == request.reader_id:
+        raise Problem(Message("Nobody decides their own request."))
+    if not decisions:
+        raise Problem(Message("Choose a decision for at least one item."))
+    if category in labels.CATEGORY and actor.has_role(Role.ARCHIVIST):
+        request.accepted_category = category
+    items = {item.id: item for item in request.items}
+    taken: dict[Step, list[Item]] = {Step.APPROVE: [], Step.REFUSE: [], Step.REFER: []}
+    for decision in decisions:
+        item = items.get(decision.item_id)
+        if item is None or decision.step not in steps_open_to(actor, item, bool(letter)):
+            raise Problem(Message("An item has just been decided by somebody else, or is not yours to decide."))
+        _take(db, item, actor, decision, letter)
+        taken[decision.step].append(item)
+
+    if referred := taken[Step.REFER]:
+        lifecycle.tell(db, request, Message("%(count)s item(s) sent to the approver.", count=len(referred)))
+        waiting = lifecycle.about(request, Message("Conditional records await your decision."))
+        notices.notify_staff(db, Role.APPROVER, waiting, f"/staff{lifecycle.path_of(request)}")
+    if refused := taken[Step.REFUSE]:
+        lifecycle.tell(
+            db, request, Message("%(count)s item(s) refused. The request's page gives the reason.", count=len(refused))
+        )
+    _close_round(db, request, taken[Step.APPROVE])
+    return request
+
+
+def _take(db: Db, item: Item, actor: User, decision: Decision, letter: str) -> None:
+    name = item.record.code if item.record else item.request.code
+    by_letter = letter if item.state == State.REFERRED else ""
+    item.counted_pages = decision.counted_pages or item.counted_pages
+    if decision.step == Step.APPROVE:
+        if found := obstacles(db, item):
+            raise Problem(Message("%(code)s cannot be approved: %(cause)s", code=name, cause=found[0]))
+        _approve(db, item)
+    elif not decision.text:
+        raise Problem(Message("%(code)s needs a reason for the refusal, or an opinion for the approver.", code=name))
+    elif decision.step == Step.REFUSE:
+        item.reason = decision.text
+        lifecycle.lose(db, [item], Step.REFUSE)
+    else:
+        item.opinion, item.opinion_by_id = decision.text, actor.id
+        lifecycle.move(item, Step.REFER)
+    if decision.step != Step.REFER:
+        item.decided_by_id, item.decided_at, item.letter = actor.id, clock.now(), by_letter
+    audit.log(db, f"decision.{item.state}", actor.id, item.request.code, by_letter, item.record_id)
+
+
+def _approve(db: Db, item: Item) -> None:
+    item.approved_as = Access.CONDITIONAL if item.state == State.REFERRED else Access.OPEN
+    days = db.settings.reading_days if item.request.kind == Kind.VIEW else 15  # Art. 40.5
+    item.last_day, item.decided_at = clock.days_from_today(days), clock.now()
+    lifecycle.move(item, Step.APPROVE)
+
+
+def approve_by_standing(db: Db, request: Request, items: Sequence[Item], free: bool) -> None:
+    for item in items:
+        _approve(db, item)
+        audit.log(db, "decision.standing approval", None, request.code, record_id=item.record_id)
+    _close_round(db, request, items, free)
+
+
+def wanted(items: Sequence[Item]) -> list[pricing.Wanted]:
+    return [pricing.Wanted(item.record, item.pages, item.counted_pages) for item in items if item.record]
+
+
+def price(db: Db, request: Request, items: Sequence[Item], category: str) -> list[pricing.Line]:
+    # Only what is paid: an open invoice may yet lapse, and would then have given this round a free ride.
+    paid = [line for invoice in request.invoices if invoice.state == InvoiceState.PAID for line in invoice.lines]
+    terms = lifecycle.terms(request.kind, request.delivery, category, request.copies)
+    return pricing.price(tariff.in_force(db), terms, wanted(items), {(line["charge"], line["code"]) for line in paid})
+
+
+def _close_round(db: Db, request: Request, approved: Sequence[Item], free: bool = False) -> None:
+    lifecycle.set_deadline(db, request)
+    if not approved:
+        return
+    last_day = approved[0].last_day
+    assert last_day
+    news = Message(
+        "%(count)s item(s) approved, until the end of %(day)s.", count=len(approved), day=clock.written_day(last_day)
+    )
+    lifecycle.tell(db, request, news)
+    settled = [item for item in approved if item.invoice]  # renewed, and paid for the first time round
+    if unpaid := [item for item in approved if not item.invoice]:
+        category = request.accepted_category or ORDINARY_CATEGORY
+        lines = [] if free else price(db, request, unpaid, category)
+        if uncounted := next((line for line in lines if line.quantity is None), None):
+            raise Problem(
+                Message(
+                    "Enter the number of pages or minutes of %(code)s, so that its fee can be worked out.",
+                    code=uncounted.code,
+                )
+            )
+        invoice = fees.issue_invoice(db, request.id, category, lines, last_day)
+        for item in unpaid:
+            item.invoice = invoice
+        if invoice.state == InvoiceState.PAID:
+            settled += unpaid
+        else:
+            amount, day = f"{invoice.total:,}".replace(",", "."), clock.written_day(invoice.pay_by)
+            lifecycle.tell(db, request, Message("Please pay %(amount)s đ by %(day)s.", amount=amount, day=day))
+    paying.release(db, request, settled)

@@ -1,0 +1,148 @@
+"""Making what was paid for, and getting it to the reader."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import sqlalchemy as sa
+
+from indexer.kinds import Access
+from indexer.messages import Message, Problem
+from portal import clock
+from portal.access import policy
+from portal.accounts.models import ORDINARY_CATEGORY, User
+from portal.accounts.service import id_number_of
+from portal.archive import Archive, Db
+from portal.audit import service as audit
+from portal.copies import service as copies
+from portal.copies.models import Copy, CopySource
+from portal.copies.signing import SignerUnavailable
+from portal.copies.workshop import Order, Part, workshop
+from portal.jobs import service as jobs
+from portal.notices import service as notices
+from portal.notices import smtp
+from portal.requests import grants, lifecycle, paying
+from portal.requests.lifecycle import Step
+from portal.requests.models import Delivery, Item, Request, State
+
+
+def may_deliver(item: Item) -> bool:
+    return item.record is None or policy.may_deliver(item.record, item.approved_as or Access.OPEN)
+
+
+def withhold_restricted(db: Db, request: Request, items: Sequence[Item]) -> None:
+    if restricted := [item for item in items if not may_deliver(item)]:
+        lifecycle.lose(db, restricted, Step.WITHHOLD)
+        news = Message(
+            "%(count)s item(s) can no longer be provided. What you paid for them will be refunded.",
+            count=len(restricted),
+        )
+        lifecycle.tell(db, request, news)
+
+
+def order_for(db: Db, item: Item) -> Order:
+    request = item.request
+    assert item.last_day
+    return Order(
+        kind=request.kind,
+        recipient=request.reader.full_name,
+        id_number=id_number_of(db, request.reader),
+        purpose_text=request.purpose_text,
+        last_day=item.last_day,
+        request_id=request.id,
+        request_code=request.code,
+        request_date=clock.day_of(request.submitted_at),
+        purpose=request.purpose,
+        category=request.accepted_category or ORDINARY_CATEGORY,
+        research_topic=request.research_topic,
+    )
+
+
+def owed(request: Request, item_ids: Sequence[int]) -> list[Item]:
+    """Paid for, not yet made, and still within its approval."""
+    paid = request.items_in(State.PAID)
+    return [item for item in paid if item.id in item_ids and item.last_day and item.last_day >= clock.today()]
+
+
+def prepare(archive: Archive, request_id: int, item_ids: Sequence[int]) -> None:
+    with archive.session() as db:
+        request = lifecycle.lock(db, request_id)
+        withhold_restricted(db, request, owed(request, item_ids))
+        paying.set_aside(db, request, [item for item in owed(request, item_ids) if lifecycle.is_on_paper(item)])
+        items = owed(request, item_ids)
+        db.commit()
+        if not items:
+            return
+        parts = [
+            Part(item.record, item.approved_as or Access.OPEN, item.id, item.pages) for item in items if item.record
+        ]
+        with waiting_for_signer(), workshop(archive, order_for(db, items[0])) as shop:
+            shop.make(parts)
+            with archive.transaction() as locked:
+                request = lifecycle.lock(locked, request_id)
+                still_owed = owed(request, item_ids)
+                if len(still_owed) == len(items):  # else another worker was quicker
+                    shop.enter(locked)
+                    mark_ready(locked, request, still_owed)
+
+
+@contextmanager
+def waiting_for_signer() -> Iterator[None]:
+    try:
+        yield
+    except SignerUnavailable as error:
+        raise jobs.TryLater(error.message) from error
+
+
+def mark_ready(db: Db, request: Request, items: Sequence[Item]) -> None:
+    """The reader hears once, when the round's last item is ready."""
+    for item in items:
+        lifecycle.move(item, Step.DELIVER)
+    invoice_id, last_day = items[0].invoice_id, items[0].last_day
+    if not last_day or any(item.invoice_id == invoice_id for item in request.items_in(State.PAID)):
+        return
+    news = Message("It is ready. You can open it until the end of %(day)s.", day=clock.written_day(last_day))
+    with_files = request.delivery == Delivery.EMAIL and request.reader.email_confirmed
+    lifecycle.tell(db, request, news, by_mail=not with_files)
+    if with_files:
+        mail = notices.write_mail(db, request.reader, lifecycle.about(request, news), lifecycle.path_of(request))
+        ready = [item.id for item in request.items_in(State.READY) if item.invoice_id == invoice_id]
+        jobs.enqueue(db, "mail copies", request.code, mail_id=mail.id, item_ids=ready)
+
+
+def mail_copies(archive: Archive, mail_id: int, item_ids: Sequence[int]) -> None:
+    """The mail always has the link. Files go with it only if they are open, small, and deliverable at this moment."""
+    with archive.session() as db:
+        made = db.scalars(sa.select(Copy).where(Copy.sources.any(CopySource.item_id.in_(item_ids))).order_by(Copy.id))
+        attached = [
+            copy
+            for copy in made
+            if copies.is_deliverable(copy) and all(source.approved_as == Access.OPEN for source in copy.sources)
+        ]
+        if sum(file.size for copy in attached for file in copy.files) > archive.settings.mail_attachment_mb * 2**20:
+            attached = []
+        files = [(copies.path_of(archive, file), file.media_type) for copy in attached for file in copy.files]
+        if smtp.deliver(archive, mail_id, files):
+            for copy in attached:
+                grants.record_use(db, copy, None, "mailed")
+            db.commit()
+
+
+def hand_over(db: Db, request_id: int, actor: User, remark: str) -> None:
+    request = lifecycle.lock(db, request_id)
+    if actor.id == request.reader_id:
+        raise Problem(Message("Nobody decides their own request."))
+    items = request.items_in(State.TO_HAND_OVER)
+    made = grants.by_item(db, request)
+    if not items or not all(
+        may_deliver(item) and all(map(copies.is_permitted, made.get(item.id, ()))) for item in items
+    ):
+        raise Problem(Message("There is nothing to hand over, or a record has just been restricted."))
+    for item in items:
+        lifecycle.move(item, Step.HAND_OVER)
+        audit.log(db, "handed over", actor.id, request.code, request.kind, item.record_id)
+    news = (
+        Message("It has been posted.")
+        if request.delivery == Delivery.POST
+        else Message("It was handed over at the counter.")
+    )
+    lifecycle.tell(db, request, news, remark)

@@ -1,0 +1,76 @@
+"""What a reader holds, or has asked for."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import sqlalchemy as sa
+
+from portal import clock
+from portal.accounts.models import User
+from portal.archive import Db
+from portal.audit import service as audit
+from portal.catalogue.models import Record
+from portal.copies import service as copies
+from portal.copies.models import Copy, CopySource, Kind
+from portal.requests.lifecycle import UNFINISHED
+from portal.requests.models import Delivery, Item, Request, State
+
+
+def _is_open() -> sa.ColumnElement[bool]:
+    running = sa.and_(Item.state == State.READY, Item.last_day >= clock.today())
+    # A grant that a restriction has suspended must not stand in the way of asking again.
+    in_force = sa.or_(Item.approved_as.is_(None), Item.approved_as == "conditional", Record.access == "open")
+    return sa.and_(sa.or_(Item.state.in_(UNFINISHED), running), in_force)
+
+
+def _items_of(user: User) -> sa.Select[Item]:
+    return sa.select(Item).join(Request).join(Record, Item.record).where(Request.reader_id == user.id, _is_open())
+
+
+def open_items(db: Db, user: User, record: Record) -> Sequence[Item]:
+    return db.scalars(
+        _items_of(user).where(Item.record_id == record.id).options(sa.orm.contains_eager(Item.request))
+    ).all()
+
+
+def already_asked(db: Db, user: User, kind: Kind, on_paper: bool, pages: Mapping[str, str]) -> set[int]:
+    """The records of which the reader has, or awaits, this very thing."""
+    same_form = Request.delivery.in_([Delivery.COUNTER, Delivery.POST]) == on_paper
+    revoked = sa.exists().where(
+        CopySource.item_id == Item.id, CopySource.copy_id == Copy.id, Copy.revoked_at.is_not(None)
+    )
+    asked = _items_of(user).where(Request.kind == kind, same_form, ~revoked)
+    rows = db.execute(asked.with_only_columns(Record.id, Record.code, Item.pages))
+    return {record_id for record_id, code, held in rows if held in ("", pages.get(code, ""))}
+
+
+def _copies_of(user: User) -> sa.Select[Copy]:
+    online = Request.delivery.in_([Delivery.ACCOUNT, Delivery.EMAIL])
+    return sa.select(Copy).join(Request).where(Request.reader_id == user.id, online)
+
+
+def own_copy(db: Db, user: User, code: str) -> Copy | None:
+    return db.scalar(_copies_of(user).where(Copy.code == code))
+
+
+def live_copies(db: Db, user: User | None, record_ids: Collection[int]) -> list[Copy]:
+    """The reader's views and copies of these records that can be opened now."""
+    if user is None or not record_ids:
+        return []
+    of_records = Copy.id.in_(sa.select(CopySource.copy_id).where(CopySource.record_id.in_(record_ids)))
+    found = db.scalars(_copies_of(user).where(of_records, Copy.last_day >= clock.today()).order_by(Copy.id))
+    return [copy for copy in found if copies.is_deliverable(copy) and not copy.kind.is_information]
+
+
+def by_item(db: Db, request: Request) -> dict[int | None, list[Copy]]:
+    found: dict[int | None, list[Copy]] = {}
+    for copy in db.scalars(sa.select(Copy).where(Copy.request_id == request.id).order_by(Copy.id)):
+        for item_id in {source.item_id for source in copy.sources}:
+            found.setdefault(item_id, []).append(copy)
+    return found
+
+
+def record_use(db: Db, copy: Copy, user_id: int | None, kind: str, detail: str = "") -> None:
+    db.execute(sa.update(Item).where(Item.id.in_({source.item_id for source in copy.sources})).values(used=True))
+    code = db.scalar(sa.select(Request.code).where(Request.id == copy.request_id)) or ""
+    for record_id in {source.record_id for source in copy.sources}:
+        audit.log(db, kind, user_id, code, f"{copy.kind} {detail}".strip(), record_id)

@@ -1,0 +1,143 @@
+"""The life of a requested item, as one table. Nothing else writes an item's state."""
+
+from collections.abc import Iterable
+from enum import Enum, auto
+
+import sqlalchemy as sa
+from sqlalchemy.orm import joinedload, selectinload
+
+from indexer.kinds import Access
+from indexer.messages import Message, Problem
+from portal import clock
+from portal.archive import Db
+from portal.catalogue.models import Record
+from portal.copies.models import Kind
+from portal.fees import pricing
+from portal.fees import service as fees
+from portal.notices import service as notices
+from portal.requests.calendar import Calendar
+from portal.requests.models import Delivery, Event, Item, Request, State
+
+
+class Step(Enum):
+    REFER = auto()
+    APPROVE = auto()
+    REFUSE = auto()
+    CANCEL = auto()
+    LAPSE = auto()
+    SETTLE = auto()
+    DELIVER = auto()
+    SET_ASIDE = auto()
+    HAND_OVER = auto()
+    WITHHOLD = auto()
+    RENEW = auto()
+    EXPIRE = auto()
+
+
+UNDECIDED = (State.SUBMITTED, State.REFERRED)
+UNFINISHED = (*UNDECIDED, State.APPROVED, State.PAID, State.TO_HAND_OVER)
+LOST = (State.REFUSED, State.CANCELLED, State.WITHHELD)
+
+TRANSITIONS: dict[Step, tuple[tuple[State, ...], State]] = {
+    Step.REFER: ((State.SUBMITTED,), State.REFERRED),
+    Step.APPROVE: (UNDECIDED, State.APPROVED),
+    Step.REFUSE: (UNDECIDED, State.REFUSED),
+    Step.CANCEL: ((*UNDECIDED, State.APPROVED), State.CANCELLED),
+    Step.LAPSE: ((State.APPROVED,), State.LAPSED),
+    # A transfer made in time may reach the cashier after the order has lapsed.
+    Step.SETTLE: ((State.APPROVED, State.LAPSED), State.PAID),
+    Step.DELIVER: ((State.PAID,), State.READY),
+    Step.SET_ASIDE: ((State.PAID,), State.TO_HAND_OVER),
+    Step.HAND_OVER: ((State.TO_HAND_OVER,), State.HANDED_OVER),
+    Step.WITHHOLD: ((State.PAID, State.READY, State.TO_HAND_OVER), State.WITHHELD),
+    # Paid for, but the approval ran out before we could deliver: it is decided again, and not charged again.
+    Step.RENEW: ((State.PAID,), State.SUBMITTED),
+    Step.EXPIRE: ((State.READY,), State.EXPIRED),
+}
+
+_record = selectinload(Request.items).joinedload(Item.record)
+WITH_RECORDS = (
+    _record.selectinload(Record.files),
+    _record.joinedload(Record.parent).joinedload(Record.parent),
+    _record.selectinload(Record.link).selectinload(Record.files),
+    selectinload(Request.invoices),
+    joinedload(Request.reader),
+)
+
+
+def find(db: Db, code: str) -> Request | None:
+    return db.scalar(sa.select(Request).where(Request.code == code).options(*WITH_RECORDS))
+
+
+def lock(db: Db, request_id: int) -> Request:
+    """Wait for whoever else is changing the request, then read it afresh."""
+    db.flush()
+    db.execute(sa.update(Request).where(Request.id == request_id).values(revision=Request.revision + 1))
+    db.expire_all()
+    return db.scalars(sa.select(Request).where(Request.id == request_id).options(*WITH_RECORDS)).one()
+
+
+def move(item: Item, step: Step) -> None:
+    allowed, target = TRANSITIONS[step]
+    if item.state not in allowed:
+        raise Problem(Message("Somebody has just dealt with this. The page now shows how it stands."))
+    item.state = target
+
+
+def lose(db: Db, items: Iterable[Item], step: Step) -> None:
+    """End items undelivered, and flag for refund whatever was paid for them alone."""
+    for item in items:
+        move(item, step)
+        if item.invoice and item.invoice.state == "paid":
+            lost = {other.record_id for other in item.request.items_in(*LOST)}
+            lines = [line for line in item.invoice.lines if item.record_id in (line["record_ids"] or [None])]
+            amount = sum(line["amount"] for line in lines if lost.issuperset(line["record_ids"]))
+            fees.flag_refund(db, item.invoice, amount, Message("Paid for, but not delivered"))
+
+
+def needs_approver(item: Item) -> bool:
+    return item.record.access == Access.CONDITIONAL if item.record else bool(item.request.brief.get("conditional"))
+
+
+def is_on_paper(item: Item) -> bool:
+    """What is not digitised is served at the counter, whatever delivery was chosen (Art. 32.5)."""
+    return item.request.delivery in (Delivery.COUNTER, Delivery.POST) or bool(item.record and not item.record.content)
+
+
+def terms(kind: Kind, delivery: Delivery, category: str, copies: int) -> pricing.Terms:
+    return pricing.Terms(
+        kind, category, delivery in (Delivery.COUNTER, Delivery.POST), delivery == Delivery.POST, copies
+    )
+
+
+def set_deadline(db: Db, request: Request) -> None:
+    """By what is still undecided. With nothing left, the request counts as answered."""
+    settings, waiting = db.settings, request.items_in(*UNDECIDED)
+    if not waiting:
+        request.answered_at = request.answered_at or clock.now()
+        return
+    if request.kind.is_information:
+        days = settings.deadline_information
+    elif all(map(needs_approver, waiting)):
+        days = settings.deadline_conditional
+    else:
+        days = settings.deadline_reading if request.kind == Kind.VIEW else settings.deadline_copy
+    request.due_on = Calendar(db).after(clock.day_of(request.submitted_at), days)
+
+
+def note(db: Db, request: Request, message: Message, text: str = "") -> None:
+    db.add(Event(request_id=request.id, message=message, text=text))
+
+
+def path_of(request: Request) -> str:
+    return f"/requests/{request.code}"
+
+
+def about(request: Request, message: Message) -> Message:
+    return Message("Request %(code)s: %(news)s", code=request.code, news=message)
+
+
+def tell(db: Db, request: Request, message: Message, text: str = "", *, by_mail: bool = True) -> None:
+    """On the timeline, and as a notice. `text` is somebody's own words, and stays on the timeline."""
+    note(db, request, message, text)
+    notices.notify(db, request.reader, about(request, message), path_of(request), by_mail=by_mail)

@@ -1,0 +1,138 @@
+"""What happens to a request besides decisions and payments: messages, cancelling, and time passing."""
+
+from collections.abc import Callable, Iterator
+from datetime import timedelta
+
+import sqlalchemy as sa
+
+from indexer.messages import Message, Problem
+from portal import clock
+from portal.accounts.models import User
+from portal.archive import Archive, Db
+from portal.audit import service as audit
+from portal.catalogue.models import Record
+from portal.fees.models import Invoice, InvoiceState
+from portal.requests import delivering, lifecycle
+from portal.requests.lifecycle import Step
+from portal.requests.models import Item, Request, State
+
+REMINDER_DAYS = 2
+CANCELLABLE = lifecycle.TRANSITIONS[Step.CANCEL][0]
+
+
+def shown_state(item: Item) -> State:
+    """How the item stands at this moment, whether or not the sweep has run."""
+    if item.state == State.READY and item.last_day and item.last_day < clock.today():
+        return State.EXPIRED
+    if item.state == State.APPROVED and item.invoice and item.invoice.pay_by < clock.today():
+        return State.LAPSED
+    if item.state in (State.PAID, State.READY, State.TO_HAND_OVER) and not delivering.may_deliver(item):
+        return State.WITHHELD
+    return item.state
+
+
+def cancel(db: Db, request_id: int) -> None:
+    request = lifecycle.lock(db, request_id)
+    if not (items := request.items_in(*CANCELLABLE)):
+        raise Problem(Message("Nothing in this request can still be cancelled."))
+    lifecycle.lose(db, items, Step.CANCEL)
+    for invoice in request.invoices:
+        if invoice.state == InvoiceState.OPEN:
+            invoice.state = InvoiceState.CANCELLED
+    lifecycle.note(db, request, Message("You cancelled %(count)s item(s).", count=len(items)))
+    audit.log(db, "request.cancelled", request.reader_id, request.code)
+
+
+def write_message(db: Db, request_id: int, author: User, text: str) -> None:
+    if not text or len(text) > 2000:
+        raise Problem(Message("Write a message of up to 2,000 characters."))
+    request = lifecycle.lock(db, request_id)
+    request.awaits_reply = author.id == request.reader_id
+    if request.awaits_reply:
+        lifecycle.note(db, request, Message("Message from the reader"), text)
+    else:
+        lifecycle.tell(db, request, Message("Message from the archive"), text)
+
+
+def _each(archive: Archive, which: sa.Select[int]) -> Iterator[tuple[Db, Request]]:
+    with archive.session() as db:
+        for request_id in db.scalars(which.distinct()).all():
+            yield db, lifecycle.lock(db, request_id)
+            db.commit()
+
+
+def _with_items(*conditions: sa.ColumnElement[bool]) -> sa.Select[int]:
+    return sa.select(Item.request_id).where(*conditions)
+
+
+def _ended(request: Request, state: State) -> list[Item]:
+    return [item for item in request.items_in(state) if item.last_day and item.last_day < clock.today()]
+
+
+def _lapse_unpaid(archive: Archive) -> None:
+    overdue = sa.select(Invoice.request_id).where(Invoice.state == InvoiceState.OPEN, Invoice.pay_by < clock.today())
+    for db, request in _each(archive, overdue):
+        for invoice in request.invoices:
+            if invoice.state == InvoiceState.OPEN and invoice.pay_by < clock.today():
+                invoice.state = InvoiceState.LAPSED
+                for item in request.items:
+                    if item.invoice is invoice:
+                        lifecycle.move(item, Step.LAPSE)
+                lifecycle.tell(
+                    db, request, Message("It lapsed because the fee was not paid in time. You can ask again.")
+                )
+
+
+def _withhold_restricted(archive: Archive) -> None:
+    tightened = sa.or_(Record.visible == sa.false(), sa.and_(Item.approved_as == "open", Record.access != "open"))
+    waiting = _with_items(Item.state.in_([State.PAID, State.TO_HAND_OVER]), tightened).join(Record, Item.record)
+    for db, request in _each(archive, waiting):
+        delivering.withhold_restricted(db, request, request.items_in(State.PAID, State.TO_HAND_OVER))
+
+
+def _expire(archive: Archive) -> None:
+    for db, request in _each(archive, _with_items(Item.state == State.READY, Item.last_day < clock.today())):
+        delivering.withhold_restricted(db, request, [item for item in _ended(request, State.READY) if not item.used])
+        for item in (ended := _ended(request, State.READY)):
+            lifecycle.move(item, Step.EXPIRE)
+        if ended:
+            lifecycle.note(db, request, Message("The period of %(count)s item(s) has ended.", count=len(ended)))
+
+
+def _renew_undelivered(archive: Archive) -> None:
+    late = _with_items(Item.state == State.PAID, Item.last_day < clock.today(), Item.record_id.is_not(None))
+    for db, request in _each(archive, late):
+        for item in (ended := _ended(request, State.PAID)):
+            lifecycle.move(item, Step.RENEW)
+            item.approved_as = item.last_day = None
+        if ended:
+            lifecycle.tell(
+                db, request, Message("We could not deliver in time, and will approve it again. You need not pay again.")
+            )
+
+
+def _remind(archive: Archive) -> None:
+    soon = clock.today() + timedelta(days=REMINDER_DAYS)
+    for db, request in _each(
+        archive, _with_items(Item.state == State.READY, Item.last_day <= soon, Item.reminded == sa.false())
+    ):
+        ending = [
+            item
+            for item in request.items_in(State.READY)
+            if item.last_day and item.last_day <= soon and not item.reminded
+        ]
+        for item in ending:
+            item.reminded = True
+        if days := [item.last_day for item in ending if item.last_day and delivering.may_deliver(item)]:
+            lifecycle.tell(
+                db, request, Message("Your access ends at the end of %(day)s.", day=clock.written_day(min(days)))
+            )
+
+
+AS_TIME_PASSES: tuple[Callable[[Archive], None], ...] = (
+    _lapse_unpaid,
+    _withhold_restricted,
+    _expire,
+    _renew_undelivered,
+    _remind,
+)

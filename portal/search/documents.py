@@ -1,0 +1,159 @@
+"""Records as the engines hold them. Text that is not public goes only into the field that staff search."""
+
+import itertools
+import string
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from typing import Any
+
+import sqlalchemy as sa
+
+from portal import vietnamese
+from portal.access import policy
+from portal.archive import Db
+from portal.catalogue.fields import SEARCHED_FIELDS
+from portal.catalogue.models import File, PageText, Record, TopicRecord
+from portal.search import codes
+from portal.search.engine import Document
+
+GAP = "|"  # no query holds it, so no phrase runs across it
+_MOST_YEARS = 600
+_MOST_BODY_WORDS = 1_500_000
+_LETTER_RANK = {letter: rank for rank, letter in enumerate(" " + string.digits + string.ascii_lowercase)}
+
+
+def pairs(words: Sequence[str]) -> list[str]:
+    """Most Vietnamese words are two syllables, so neighbours say more than syllables do."""
+    return [f"{first}_{second}" for first, second in itertools.pairwise(words)]
+
+
+def documents(db: Db, ids: Sequence[int]) -> Iterator[tuple[int, Document | None]]:
+    """Each id with its document, or with None where it must leave the index."""
+    rows = db.execute(sa.select(Record.__table__).where(Record.id.in_(ids), policy.STAFF)).all()
+    parents, codes_by_id = _ancestry(db, rows)
+    topics = defaultdict(list)
+    for record_id, topic_id in db.execute(
+        sa.select(TopicRecord.record_id, TopicRecord.topic_id).where(TopicRecord.record_id.in_(ids))
+    ):
+        topics[record_id].append(str(topic_id))
+    holders = {row.link_id or row.id for row in rows}
+    has_text = sa.exists().where(PageText.file_id == File.id)
+    files = db.execute(sa.select(File.record_id, has_text).where(File.record_id.in_(holders))).all()
+    digitised, with_text = {holder for holder, _ in files}, {holder for holder, text in files if text}
+    digitised.update(_with_digitised_children(db, [row.id for row in rows if row.level != "document"]))
+
+    yield from ((gone, None) for gone in set(ids).difference(row.id for row in rows))
+    for row in rows:
+        holder = row.link_id or row.id
+        pages = _page_texts(db, holder) if holder in with_text else []
+        document = _document(row, pages)
+        document["under"] = [str(one) for one in _lineage(row.id, parents)]
+        document["fonds"] = codes_by_id.get(row.fonds_id) or (row.code if row.level == "fonds" else [])
+        document["topic"] = topics.get(row.id, [])
+        document["digitised"] = "yes" if holder in digitised else "no"
+        yield row.id, document
+
+
+def _ancestry(db: Db, rows: Sequence[Any]) -> tuple[dict[int, int | None], dict[int, str]]:
+    parents = {row.id: row.parent_id for row in rows}
+    codes_by_id = {row.id: row.code for row in rows}
+    while wanted := {parent for parent in parents.values() if parent and parent not in parents}:
+        for row in db.execute(sa.select(Record.id, Record.parent_id, Record.code).where(Record.id.in_(wanted))):
+            parents[row.id], codes_by_id[row.id] = row.parent_id, row.code
+    return parents, codes_by_id
+
+
+def _lineage(record_id: int | None, parents: dict[int, int | None]) -> list[int]:
+    found: list[int] = []
+    while record_id and record_id not in found:
+        found.append(record_id)
+        record_id = parents[record_id]
+    return found
+
+
+def _with_digitised_children(db: Db, ids: Sequence[int]) -> Iterable[int]:
+    below = sa.orm.aliased(Record)
+
+    def holds_a_file(link: Any) -> sa.Exists:
+        has_file = sa.exists().where(File.record_id == sa.func.coalesce(below.link_id, below.id))
+        return sa.exists().where(link == Record.id, below.visible == sa.true(), has_file)
+
+    either = sa.or_(holds_a_file(below.parent_id), holds_a_file(below.fonds_id))
+    return db.scalars(sa.select(Record.id).where(Record.id.in_(ids), either)) if ids else ()
+
+
+def _page_texts(db: Db, record_id: int) -> Sequence[str]:
+    pages = sa.select(PageText.text).join(File).where(File.record_id == record_id)
+    return db.scalars(pages.order_by(File.position, PageText.page)).all()
+
+
+def _three_ways(name: str, texts: Iterable[str]) -> dict[str, str]:
+    folded, exact, paired, count = [], [], [], 0
+    for text in texts:
+        if (words := vietnamese.words(text)) and count < _MOST_BODY_WORDS:
+            count += len(words)
+            plain = list(map(vietnamese.fold, words))
+            folded.append(" ".join(plain))
+            exact.append(" ".join(map(vietnamese.exact, words)))
+            paired.append(" ".join(pairs(plain)))
+    return {name: f" {GAP} ".join(folded), f"{name}_exact": " ".join(exact), f"{name}_pairs": " ".join(paired)}
+
+
+def description_of(record: Any) -> list[str]:
+    """The texts that make up "about", from a Record or a row of its table."""
+    extra = [value for name, value in record.fields.items() if name in SEARCHED_FIELDS and isinstance(value, str)]
+    cited = f"{record.type_name} số {record.number}" if record.number else record.type_name
+    return [record.title, cited, record.code, record.issuer, record.keywords, record.description, *extra]
+
+
+def _document(row: Any, pages: Sequence[str]) -> dict[str, Any]:
+    title, number, code = map(vietnamese.folded_words, (row.title, row.number, row.code))
+    about, body = _three_ways("about", description_of(row)), _three_ways("body", pages)
+    document: dict[str, Any] = {
+        "id": row.id,
+        "audience": "public" if row.visible else "staff",
+        "key": codes.keys_of(row.code, code, number),
+        "level": row.level,
+        "access": row.access,
+        "type": row.type_name[:200] or [],
+        "issuer": row.issuer[:300] or [],
+        "language": row.languages,
+        "medium": row.medium or [],
+        "title": " ".join(title),
+        "by": " ".join(vietnamese.folded_words(row.issuer)),
+        "number": " ".join(number),
+        "code": " ".join(code),
+        **about,
+        **_dates(row),
+        "alphabetical": _alphabetical(" ".join(title)),
+    }
+    if row.text_searchable:
+        document.update(body)
+    elif pages:
+        document["staff"] = body["body"]
+    return document
+
+
+def _dates(row: Any) -> dict[str, Any]:
+    known = sorted(day for day in (row.date_from, row.date_to) if day)
+    if not known:
+        return dict.fromkeys(("newest", "oldest"), ((date.max.toordinal() + 1) << 31) + row.id)
+    first, last = known[0], known[-1]
+    years = range(first.year, min(last.year, first.year + _MOST_YEARS) + 1)
+    return {
+        "first_day": first.toordinal(),
+        "last_day": last.toordinal(),
+        "oldest": (first.toordinal() << 31) + row.id,
+        "newest": ((date.max - last).days << 31) + row.id,
+        "year": [str(year) for year in years],
+        "decade": [str(decade) for decade in {year - year % 10 for year in years}],
+    }
+
+
+def _alphabetical(title: str) -> int:
+    """The first eleven letters as a number, because tantivy sorts on numbers."""
+    rank = 0
+    for letter in title[:11].ljust(11):
+        rank = rank * (len(_LETTER_RANK) + 1) + _LETTER_RANK.get(letter, len(_LETTER_RANK))
+    return rank

@@ -1,0 +1,27 @@
+import pytest
+
+from portal.search import service
+from portal.search.question import read_question
+from tests.support import records, servers
+
+
+@pytest.fixture(params=["embedded", "elasticsearch"])
+def settings(request):
+    """Every test in this folder is the contract of both engines."""
+    return servers.elasticsearch_settings() if request.param == "elasticsearch" else {}
+
+
+@pytest.fixture
+def ask(db):
+    def asking(text="", *, behind=False, **given):
+        if not behind:
+            records.index(db)
+        db.expire_all()
+        return service.search(db, read_question({"q": text, **given}))
+
+    return asking
+
+
+@pytest.fixture
+def titles(ask):
+    return lambda *text, **given: [hit.record.title for hit in ask(*text, **given).hits]
