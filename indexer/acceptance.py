@@ -1,6 +1,7 @@
 """The acceptance report: authenticity, integrity, usability and safety, with what was not checked said plainly."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
@@ -75,6 +76,14 @@ class Line:
     failed: int
     not_checked: int
 
+    @classmethod
+    def total(cls, lines: Iterable["Line"]) -> "Line":
+        return cls("", *map(sum, zip((0, 0, 0), *(line.counts for line in lines), strict=True)))
+
+    @property
+    def counts(self) -> tuple[int, int, int]:
+        return self.passed, self.failed, self.not_checked
+
     @property
     def result(self) -> Result:
         if self.failed:
@@ -104,8 +113,7 @@ class Acceptance:
         return [line for line in self.lines if CHECKS[line.check][0] == aspect]
 
     def result_of(self, aspect: str) -> Result:
-        lines = self.lines_of(aspect)
-        return Line("", *(sum(getattr(line, n) for line in lines) for n in ("passed", "failed", "not_checked"))).result
+        return Line.total(self.lines_of(aspect)).result
 
     def to_json(self) -> dict[str, Any]:
         aspects = {

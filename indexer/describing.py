@@ -5,6 +5,7 @@ from pathlib import Path
 
 from indexer import limits, xml
 from indexer.containers import Container, ZipContainer, open_container
+from indexer.discovery import Found
 from indexer.findings import Findings
 from indexer.formats.circular05 import Circular05Reader
 from indexer.formats.ead import EadReader
@@ -15,7 +16,7 @@ from indexer.formats.reader import FormatReader, Source
 from indexer.formats.transfer import TransferReader
 from indexer.kinds import Access, Level
 from indexer.messages import Message, Problem
-from indexer.records import Defaults, Package, Record, Secret
+from indexer.records import Defaults, Package, Record, Secret, digest_of_title
 from indexer.text import fold
 from indexer.workbook.sheets import SUFFIXES
 
@@ -27,6 +28,10 @@ def refusal(path: Path, cause: Message, code: str = "unreadable") -> Package:
     package = Package(path, refused=True)
     package.findings.error(code, str(cause.values.get("file", path.name)), cause)
     return package
+
+
+def is_reported(found: Found, package: Package) -> bool:
+    return found.named or all(finding.code != UNKNOWN_FORMAT for finding in package.findings)
 
 
 def describe(path: Path, defaults: Defaults) -> Package:
@@ -127,7 +132,7 @@ def _take_out_secrets(package: Package) -> None:
     kept = [record for record in kept if record.code not in secret_codes and record.parent not in secret_codes]
     used = {record.fonds for record in kept if not record.implied}
     package.records = [record for record in kept if not record.implied or record.code in used]
-    package.secrets = [Secret(r.level, r.code, r.parent, tuple(r.files)) for r in secret]
+    package.secrets = [Secret(r.level, r.code, r.parent, tuple(r.files), digest_of_title(r.title)) for r in secret]
 
     names = {name for r in secret for name in (r.code, r.source, *(file.member for file in r.files))}
     public = {name for r in package.records for name in (r.code, *(file.member for file in r.files))}

@@ -27,7 +27,8 @@ def find_packages(paths: Iterable[Path], skip: Path | None = None) -> list[Found
             path = path.parent
         within = list(_walk(path, skip)) if path.is_dir() else [Found(path, True)]
         nothing = Found(path, True, Message("No package was found in %(file)s. Is its store mounted?", file=str(path)))
-        for one in within or [nothing]:
+        # A folder's only candidate is worth a word even if it is of no known format, as a lone workbook is.
+        for one in [within[0]._replace(named=True)] if len(within) == 1 else within or [nothing]:
             shown = Path(str(one.path).encode(errors="replace").decode())
             misnamed = Message("The name of %(file)s is not valid Unicode. Rename it.", file=str(shown))
             found[one.path] = one if shown == one.path else Found(shown, True, misnamed)

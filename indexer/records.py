@@ -1,5 +1,6 @@
 """What every format is read into."""
 
+import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
@@ -76,6 +77,11 @@ class Secret:
     code: str
     parent: str | None
     files: tuple[File, ...]
+    title_digest: str
+
+
+def digest_of_title(title: str) -> str:
+    return hashlib.sha256(title.casefold().encode()).hexdigest()
 
 
 class Revision(StrEnum):

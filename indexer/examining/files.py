@@ -35,7 +35,7 @@ def examine_all(package: Path, files: list[File], depth: Depth, base_seconds: fl
     results = []
     for file in files:
         workers.allow(seconds_for(file, base_seconds))
-        with _verified(package, file, keep=True) as (examined, content):
+        with verified(package, file, keep=True) as (examined, content):
             if not file.barred:
                 _parse(examined, content, depth)
         if depth.clamav and file.sha256:
@@ -46,12 +46,12 @@ def examine_all(package: Path, files: list[File], depth: Depth, base_seconds: fl
 
 
 def verify_only(package: Path, file: File) -> Examined:
-    with _verified(package, file, keep=False) as (examined, _):
+    with verified(package, file, keep=False) as (examined, _):
         return examined
 
 
 @contextmanager
-def _verified(package: Path, file: File, keep: bool) -> Iterator[tuple[Examined, bytes | Path]]:
+def verified(package: Path, file: File, keep: bool) -> Iterator[tuple[Examined, bytes | Path]]:
     container, examined = _container(package), Examined(file)
     digests = {name: hashlib.new(name) for name in {"sha256", *(checksum.algorithm for checksum in file.declared)}}
     content: bytes | Path | None = container.local_path(file.member)

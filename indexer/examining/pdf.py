@@ -8,12 +8,9 @@ from pypdfium2 import raw
 from indexer import limits
 from indexer.encodings import LEGACY, legacy_encoding_of
 from indexer.examining.media import judge_resolution
-from indexer.examining.results import Check, Depth, Examined
+from indexer.examining.results import FEWEST_CHARACTERS, Check, Depth, Examined
 from indexer.messages import Message
 from indexer.text import clean_lines
-
-# A signature's stamp on a scan is text too, but not a text layer.
-FEWEST_CHARACTERS = 20
 
 
 def examine(examined: Examined, content: bytes | Path, depth: Depth) -> None:

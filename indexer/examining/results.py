@@ -7,6 +7,9 @@ from indexer.findings import Findings, Severity
 from indexer.messages import Message
 from indexer.records import File
 
+# A page with less has no text layer: a stamp or a page number on a scan is text too.
+FEWEST_CHARACTERS = 20
+
 
 class Check(StrEnum):
     """Each is also the code of the finding that its failure gives."""

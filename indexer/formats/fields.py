@@ -16,7 +16,7 @@ from indexer.text import clean, clean_lines, fold
 
 MODE_FIELDS = ("mode", "accessmode", "accesslevel", "chedosudung", "mucdotiepcan", "quyentruycap", "accessrights")
 SECRECY_FIELDS = ("domat", "secrecy", "securitylevel")
-_NO_SECRECY = ("", "0", "khong", "thuong", "binh thuong", "khong mat", "none", "normal", "false")
+NO_SECRECY = ("", "0", "khong", "thuong", "binh thuong", "khong mat", "none", "normal", "false")
 
 
 @lru_cache(maxsize=1024)
@@ -66,7 +66,7 @@ class Fields:
 
     def access(self, *other_names: str) -> Access | None:
         modes = self.all(*MODE_FIELDS, *other_names)
-        modes += [value for value in self.all(*SECRECY_FIELDS) if fold(value) not in _NO_SECRECY]
+        modes += [value for value in self.all(*SECRECY_FIELDS) if fold(value) not in NO_SECRECY]
         readings = [access for mode in modes if (access := vocabulary.access_of(mode))]
         access = strictest(*readings) if readings else None
         if access is Access.HELD and vocabulary.HELD_MODE in modes:

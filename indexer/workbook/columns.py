@@ -1,0 +1,173 @@
+"""What each heading means: the vendors' two layouts, and the field names of Circulars 05/2025 and 02/2019."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from statistics import mean
+
+from indexer.kinds import Level
+from indexer.text import fold
+
+# Patterns for a heading without accents, spaces or remarks in brackets. Names follow Annex I where it has the field.
+_OF_DOSSIER = {
+    "title": "tieudehoso|tenhoso|filetitle",
+    "startDate": "(thoigian|ngaythangnam|ngaythang)batdau|startdate|phamvithoigianbd|tungay",
+    "startDate.day": "ngaybatdau",
+    "startDate.month": "thangbatdau",
+    "startDate.year": "nambatdau",
+    "endDate": "(thoigian|ngaythangnam|ngaythang)ketthuc|enddate|phamvithoigiankt|denngay",
+    "endDate.day": "ngayketthuc",
+    "endDate.month": "thangketthuc",
+    "endDate.year": "namketthuc",
+    "totalDoc": "tongso(vanban|tailieu).*|totaldoc",
+    "numberOfPaper": "soluongto|numberofpaper|sheetnumber",
+    "paperFileCode": "mahoso(giaygoc|gocgiay|giay)|paperfilecode",
+    "summary": "chugiai|tomtat",
+    "mode": "rights",
+    "status": "recordstatus",
+    "creator": "donvihinhthanh.*",
+}
+# These say which dossier a row belongs to, so a sheet of documents has them too.
+_NAMING_A_DOSSIER = {
+    "arcFileCode": "ma(luutru)?hoso(luutru)?|(arc)?filecode",
+    "notation": "so(va)?kyhieuhoso|hososo|sohoso|filenotation",
+    "fonds": "phong|phongluutru|fonds",
+    "fondsCode": "maphong.*|phongso|organ[il]d|fonds?code",
+    "fondsName": "tenphong.*|fonds?name",
+    "inventory": "mucluc(so)?|somucluc|mucluc.*namhinhthanh.*|filecatalog",
+    "box": "hop(so)?|sohop",
+}
+_OF_DOCUMENT = {
+    "ordinal": "(sothutu|stt)(vanban|tailieu|vb).*|thutu|docordinal",
+    "arcDocCode": "ma(luutru|dinhdanh)vanban|maluutru(cua)?tailieu|ma(vanban|tailieu)|(arc)?doccode",
+    "docId": "madinhdanhtailieu|docid",
+    "typeName": "tenloai(vanban|tailieu)?|loaivanban|typename",
+    "codeNumber": "so(cua)?(vanban|tailieu)|so(va)?kyhieu(cua)?(vanban|tailieu)?|sohieu.*|codenumber",
+    "codeNotation": "kyhieu(cua)?(vanban|tailieu)|codenotation",
+    "issuedDate": "ngaythang(nam)?(banhanh)?(cua)?(vanban|tailieu)?|ngaytailieu|ngaybanhanh|issueddate|docdate"
+    "|thoigianchup|phototime|recorddate",
+    "issuedDate.day": "ngayvanban",
+    "issuedDate.month": "thangvanban",
+    "issuedDate.year": "namvanban",
+    "organName": "(ten)?coquan.*banhanh.*|tacgia.*|organname|photographer|recorder",
+    "subject": "trichyeu.*|tieude(vanban|tailieu)|subject",
+    "imageTitle": "tieude(phim)?anh|imagetitle",
+    "movieTitle": "tieude(phim)?amthanh.*|movietitle",
+    "eventName": "tensukien|eventname",
+    "place": "diadiem(chup)?|photoplace|recordplace",
+    "archivesNumber": "soluutru|archivesnumber",
+    "colour": "mausac|colou?r",
+    "filmSize": "cophim.*|filmsize",
+    "playTime": "thoiluong|playtime",
+    "quality": "chatluong|quality",
+    "numberOfPage": "soluongtrangcua.*|trang|pageamount",
+    "autograph": "buttich|autograph",
+    "process": "quytrinhxuly|process",
+    "medium": "loaitailieu",
+    "file": "duongdan.*|filename|filepath|ten(file|tep|teptin)|teptin(tailieu|vanban)?|file",
+    "sha256": "checksum.*|sha256",
+}
+_OF_EITHER = {
+    "title": "title|tieude",
+    "mode": "(chedosudung|mucdotiepcan|quyentruycap).*|mode|access(mode)?",
+    "secrecy": "(muc)?domat.*",
+    "maintenance": "thoihan(baoquan|luutru).*|maintenance",
+    "language": "ngonngu.*|language",
+    "keyword": "tukhoa.*|keywords?",
+    "description": "ghichu(hoso|vanban|tailieu)?|description",
+    "inforSign": "kyhieuthongtin|inforsign",
+    "confidenceLevel": "mucdotincay|confidencelevel",
+    "format": "tinhtrangvatly|format",
+    "numberOfPage": "so(luong)?trang|numberofpage|pagenumber",
+    "riskRecovery": "chedoduphong|riskrecovery",
+    "riskRecoveryStatus": "tinhtrangduphong|riskrecoverystatus",
+}
+# Known, but Annex I has no field for them, or they are measured from the files.
+_UNUSED = re.compile(
+    "stt|tt|sothutu|toso|objid|createdat|lastmodat|mimetype|filesize|pdfversion.*|pdfa|ghichukyso|nguonsohoa.*"
+    "|thietbi|dophangiai|identifier|macoquanluutru.*"
+)
+
+
+@dataclass(frozen=True)
+class Meaning:
+    field: str
+    level: Level | None
+    names_dossier: bool = False
+
+
+@lru_cache(maxsize=4096)
+def _meaning(heading: str) -> Meaning | None:
+    words = fold(re.sub(r"\(.*?\)", " ", heading[:200])).replace(" neu co", "").replace("ki hieu", "ky hieu")
+    second = re.search(r" [12]$", words)  # pandas and Excel number a repeated heading
+    key = words[: second.start() if second else None].replace(" ", "")
+    if key == "soto":
+        return Meaning("numberOfPaper", Level.DOSSIER)
+    for patterns, level in (
+        (_NAMING_A_DOSSIER, Level.DOSSIER),
+        (_OF_DOSSIER, Level.DOSSIER),
+        (_OF_DOCUMENT, Level.DOCUMENT),
+    ):
+        for field, pattern in patterns.items():
+            if re.fullmatch(pattern, key):
+                return Meaning(field, level, patterns is _NAMING_A_DOSSIER)
+    for field, pattern in _OF_EITHER.items():
+        if re.fullmatch(pattern, key):
+            of_document = second or key.endswith(("vanban", "tailieu"))
+            return Meaning(field, Level.DOCUMENT if of_document else Level.DOSSIER if key.endswith("hoso") else None)
+    return Meaning("", None) if _UNUSED.fullmatch(key) else None
+
+
+def is_heading(cell: str) -> bool:
+    return _meaning(cell) is not None
+
+
+@dataclass
+class Columns:
+    """Each field's column."""
+
+    dossier: dict[str, int]
+    document: dict[str, int]
+    describes_dossiers: bool
+    unknown: list[int]
+    repeated: list[int]
+
+
+def read_headings(row: list[str]) -> Columns:
+    meanings = {index: meaning for index, cell in enumerate(row) if (meaning := _meaning(cell)) and meaning.field}
+    blocks = {
+        level: [index for index, meaning in meanings.items() if meaning.level is level and not meaning.names_dossier]
+        for level in (Level.DOSSIER, Level.DOCUMENT)
+    }
+    fields = [meaning.field for meaning in meanings.values()]
+    has_subject = bool({"subject", "imageTitle", "movieTitle"}.intersection(fields)) or fields.count("title") > 1
+    dossier_title = any(m.field == "title" and (m.level is Level.DOSSIER or has_subject) for m in meanings.values())
+    describes_dossiers = dossier_title or not blocks[Level.DOCUMENT]
+    unknown = [index for index, cell in enumerate(row) if cell and not is_heading(cell)]
+    columns = Columns({}, {}, describes_dossiers, unknown, [])
+
+    for index, meaning in meanings.items():
+        level = meaning.level
+        if not describes_dossiers and not meaning.names_dossier and meaning.field in _OF_EITHER:
+            level = Level.DOCUMENT
+        elif level is None:
+            level = _level_by_place(index, meanings, blocks[Level.DOCUMENT])
+        field = "subject" if (meaning.field, level) == ("title", Level.DOCUMENT) else meaning.field
+        if (columns.dossier if level is Level.DOSSIER else columns.document).setdefault(field, index) != index:
+            columns.repeated.append(index)
+    return columns
+
+
+def _level_by_place(index: int, meanings: dict[int, Meaning], of_documents: list[int]) -> Level:
+    """For a heading, such as "Ngôn ngữ", that dossiers and documents both have."""
+    twins = [other for other, meaning in meanings.items() if meaning.field == meanings[index].field and other != index]
+    if not of_documents or (meanings[index].field == "title" and not twins):
+        return Level.DOSSIER
+    if twins and (twin := meanings[twins[0]].level):
+        return Level.DOCUMENT if twin is Level.DOSSIER else Level.DOSSIER
+    placed = {other: meaning.level for other, meaning in meanings.items() if meaning.level}
+    if twins:
+        of_dossiers = [other for other, level in placed.items() if level is Level.DOSSIER]
+        dossier_first = not of_dossiers or mean(of_dossiers) < mean(of_documents)
+        return Level.DOSSIER if (index < twins[0]) == dossier_first else Level.DOCUMENT
+    return placed[max((other for other in placed if other < index), default=min(placed))]

@@ -1,0 +1,117 @@
+"""A catalogue workbook and a folder of scans become one AIP_hoso for each dossier."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from indexer.findings import Finding, Findings, abridged, has_errors, status_of
+from indexer.formats.pairing import code_key
+from indexer.messages import Message, Problem
+from indexer.records import Defaults
+from indexer.workbook.dossiers import Draft
+from indexer.workbook.rows import Group, at, read_groups
+from indexer.workbook.scans import Scans
+from indexer.workbook.sheets import SUFFIXES
+from indexer.writing import Dossier, safe_name, write_aip
+
+
+class Keeper(NamedTuple):
+    """The archive that is named in the packages."""
+
+    code: str = ""
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Packed:
+    code: str
+    path: str | None  # None if the dossier was not packed
+    status: str
+    documents: int
+    findings: list[Finding]
+
+
+@dataclass
+class Packing:
+    packages: list[Packed] = field(default_factory=list)
+    findings: Findings = field(default_factory=Findings)  # about the workbook as a whole
+
+    @property
+    def failed(self) -> bool:
+        return has_errors(self.findings) or any(package.path is None for package in self.packages)
+
+    def to_json(self) -> dict[str, Any]:
+        packages = [vars(one) | {"findings": [finding.to_json() for finding in one.findings]} for one in self.packages]
+        return {"packages": packages, "findings": [finding.to_json() for finding in self.findings]}
+
+
+def pack_workbook(
+    workbook: Path,
+    files: Path,
+    out: Path,
+    defaults: Defaults | None = None,
+    keeper: Keeper | None = None,
+    on_progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Packing:
+    """A dossier with an error is not packed; the others are."""
+    packing, defaults = Packing(), defaults or Defaults()
+    groups, scans = read_groups(workbook, packing.findings), Scans(files, skip=out)
+    if len({group["fonds"] for group in groups if " " in group["fonds"] and "(" not in group["fonds"]}) > 1:
+        defaults = Defaults(None, defaults.access)  # one --fonds cannot be the code of several named fonds
+    drafts = [Draft(group, scans, defaults) for group in _joined(groups)]
+    _report_clashes(drafts)
+    names: Counter[str] = Counter()
+    for count, draft in enumerate(drafts, 1):
+        stem = safe_name(draft.code + ".zip").removesuffix(".zip")
+        names[stem.casefold()] += 1
+        repeat = names[stem.casefold()]
+        target = out / f"{stem}{f'_{repeat}' if repeat > 1 else ''}.zip"
+        packing.packages.append(_write(draft, target, keeper or Keeper()))
+        on_progress(count, len(drafts))
+    used = {path for draft in drafts for path, _ in draft.used}
+    for path in (path for path in scans.all if path not in used and not path.lower().endswith((*SUFFIXES, ".zip"))):
+        packing.findings.warn("unused-file", path, Message("No row names this file, so it was not packed."))
+    packing.findings[:] = abridged(packing.findings)
+    return packing
+
+
+def _joined(groups: list[Group]) -> list[Group]:
+    """A dossier can run over into a second box."""
+    joined: dict[object, Group] = {}
+    for group in groups:
+        in_name = next(filter(None, (row.in_file_name() for row in group.documents)), None)
+        key = (in_name[0], group["title"], group["notation"]) if in_name and not group["arcFileCode"] else group
+        first = joined.setdefault(key, group)
+        if first is not group:
+            first.rows += group.rows
+            first.documents += group.documents
+    return list(joined.values())
+
+
+def _report_clashes(drafts: list[Draft]) -> None:
+    codes = Counter(code_key(draft.code) for draft in drafts)
+    files = Counter(path for draft in drafts for path, _ in draft.used)
+    for draft in drafts:
+        if draft.code and codes[code_key(draft.code)] > 1:
+            shared = Message("another dossier has the code %(code)s too.", code=draft.code)
+            place = draft.group.rows[0].place("arcFileCode", "title", "notation")
+            draft.group.findings.error("duplicate-code", None, at(place, shared))
+        for path, row in draft.used:
+            if files[path] > 1:
+                twice = Message("another row names the file %(path)s too.", path=path)
+                draft.group.findings.error("ambiguous-file", None, at(row.place("file"), twice))
+
+
+def _write(draft: Draft, target: Path, keeper: Keeper) -> Packed:
+    findings = draft.group.findings
+    if not has_errors(findings):
+        dossier = Dossier(draft.fonds_code, draft.fonds_name, draft.fields, draft.items, *keeper, status=draft.status)
+        try:
+            write_aip(target, dossier)
+        except Problem as problem:
+            findings.error("not-written", None, at(draft.group.rows[0].place(), problem.message))
+    refused = has_errors(findings)
+    path = None if refused else str(target)
+    return Packed(draft.code, path, status_of(refused, findings), len(draft.items), abridged(findings))

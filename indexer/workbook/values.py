@@ -1,0 +1,117 @@
+"""A row's cells as the values that Annex I prescribes."""
+
+import re
+from datetime import date, timedelta
+
+from indexer import vocabulary
+from indexer.dates import as_circular_writes, span_of
+from indexer.findings import Findings
+from indexer.formats.fields import NO_SECRECY, cited_number
+from indexer.kinds import Access, strictest
+from indexer.messages import Message
+from indexer.text import fold
+from indexer.workbook.rows import Row, at
+
+_CODE_LISTS = {
+    "maintenance": vocabulary.RETENTION,
+    "format": vocabulary.PHYSICAL_STATES,
+    "confidenceLevel": vocabulary.CONFIDENCE_LEVELS,
+    "riskRecoveryStatus": vocabulary.BACKUP_STATES,
+    "colour": vocabulary.COLOURS,
+}
+_FLAGS = {"1": "1", "co": "1", "x": "1", "true": "1", "0": "0", "khong": "0", "false": "0"}
+_EXCEL_DAY_ZERO = date(1899, 12, 30)
+
+
+class Values:
+    """Reads cells, and reports each fault with its sheet, row and column."""
+
+    def __init__(self, row: Row, findings: Findings) -> None:
+        self.row, self.findings = row, findings
+
+    def error(self, code: str, what: Message, *fields: str) -> None:
+        self.findings.error(code, None, at(self.row.place(*fields), what))
+
+    def warn(self, code: str, what: Message, *fields: str) -> None:
+        self.findings.warn(code, None, at(self.row.place(*fields), what))
+
+    def number(self, field: str) -> int | None:
+        written = self.row[field]
+        match = re.fullmatch(r"([0-9]{1,9})(?:[.,]0{1,2})?|([0-9]{1,3}(?:[., ][0-9]{3}){1,2})", written)
+        if match:
+            return int(match[1] or re.sub("[., ]", "", match[2]))
+        if written.strip("-–"):
+            self.error("not-a-number", Message("“%(value)s” is not a whole number.", value=written), field)
+        return None
+
+    def count(self, field: str) -> str:
+        return str(number) if (number := self.number(field)) is not None else ""
+
+    def coded(self, field: str) -> str:
+        """A value that is not in the circular's list is kept in words, since "other" would lose it."""
+        written = self.row[field]
+        if field in ("process", "riskRecovery"):
+            return _FLAGS.get(fold(written), written)
+        if field == "language":
+            codes = vocabulary.language_codes(languages := vocabulary.languages_of(written))
+            exact = languages == vocabulary.languages_of(",".join(codes))
+            code = (vocabulary.code_in(vocabulary.LANGUAGES, written) or ",".join(codes)) if exact else None
+        elif field == "typeName":
+            number = cited_number(self.row["codeNumber"], self.row["codeNotation"])
+            told_by_notation = fold(vocabulary.type_name_of("", number)) == fold(written) != ""
+            code = vocabulary.code_in(vocabulary.DOCUMENT_TYPES, written)
+            code = code or (vocabulary.OTHER_TYPE if told_by_notation else None)
+        else:
+            code = vocabulary.code_in(_CODE_LISTS[field], written)
+        if written and not code:
+            kept = Message("“%(value)s” is not in the circular's list, and was kept as written.", value=written)
+            self.warn("not-in-list", kept, field)
+        return code or written
+
+    def access(self) -> Access | None:
+        """None for a blank."""
+        names = [name for name in ("mode", "secrecy") if self.row[name]]
+        if "mode" in self.row.columns and fold(self.row["secrecy"]) in NO_SECRECY:
+            names = [name for name in names if name != "secrecy"]
+        readings = {name: vocabulary.access_of(self.row[name]) or Access.HELD for name in names}
+        for name in (name for name, access in readings.items() if access is Access.HELD):
+            unknown = Message(
+                "The access mode “%(mode)s” is not understood, so the record is held.", mode=self.row[name]
+            )
+            self.warn("unknown-mode", unknown, name)
+        return strictest(*readings.values()) if readings else None
+
+    def date(self, field: str) -> str:
+        """From one cell, or from the three of day, month and year. A missing day is not made up."""
+        names: tuple[str, ...] = (field, f"{field}.day", f"{field}.month", f"{field}.year")
+        whole, day, month, year = (self.row[name] for name in names)
+        if day and not whole and not (month or year) and (len(day) > 2 or names[3] not in self.row.columns):
+            whole, day = day, ""  # "Ngày văn bản" can hold the whole date
+            names = names[1:]
+        if not whole:
+            return self._from_parts(names[1:]) if day or month or year else ""
+        if re.fullmatch("[1-7][0-9]{4}", whole):  # a date cell that lost its format
+            whole = (_EXCEL_DAY_ZERO + timedelta(days=int(whole))).isoformat()
+        span = span_of(whole)
+        if span and span.exact:
+            return as_circular_writes(span) or whole
+        if re.fullmatch(r"[-0-9/.: ]*[0-9][-0-9/.: ]*", whole):
+            self.error("date", Message("“%(value)s” is not a date. Write it as day/month/year.", value=whole), *names)
+        else:
+            self.warn(
+                "date", Message("“%(value)s” is not an exact date, and was kept as written.", value=whole), *names
+            )
+        return whole
+
+    def _from_parts(self, names: tuple[str, ...]) -> str:
+        day, month, year = (self.number(name) or 0 for name in names)
+        span = span_of(f"{day:02}/{month:02}/{year:04}")
+        if span and span.exact:
+            return as_circular_writes(span) or ""
+        if day or month or year:
+            culprit = names[2] if not span_of(str(year)) else names[1] if not 1 <= month <= 12 else names[0]
+            written = "/".join(self.row[name] for name in names)
+            self.error(
+                "date", Message("“%(value)s” is not a date. Write it as day/month/year.", value=written), culprit
+            )
+        return ""

@@ -1,0 +1,1 @@
+"""How packages become records, and what happens to them afterwards."""

@@ -1,0 +1,52 @@
+"""Empties records that turned out to be secret or were destroyed. Their rows stay, since requests point at them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import sqlalchemy as sa
+
+from indexer.kinds import Access
+from portal.archive import Db
+from portal.catalogue.models import File, Record
+from portal.intake.batches import in_batches
+
+BLANK: dict[str, Any] = {
+    **dict.fromkeys(
+        ("title", "date_text", "type_name", "number", "issuer", "keywords", "description", "retention"), ""
+    ),
+    **dict.fromkeys(("date_from", "date_to", "medium", "stated_pages")),
+    "languages": [],
+    "fields": {},
+}
+
+
+def with_all_below(db: Db, record_ids: Iterable[int], through_links: bool = False) -> set[int]:
+    found = set(record_ids)
+    wave = set(found)
+    while wave:
+        reached: set[int] = set()
+        for batch in in_batches(wave):
+            linked = Record.link_id.in_(batch) if through_links else sa.false()
+            reached.update(db.scalars(sa.select(Record.id).where(Record.parent_id.in_(batch) | linked)))
+        wave = reached - found
+        found |= wave
+    return found
+
+
+def drop_files(db: Db, record_ids: Iterable[int]) -> None:
+    """Their text goes with them."""
+    for batch in in_batches(record_ids):
+        db.execute(sa.delete(File).where(File.record_id.in_(batch)))
+
+
+def erase(db: Db, record_ids: set[int], **marks: Any) -> None:
+    drop_files(db, record_ids)
+    for batch in in_batches(record_ids):
+        db.execute(sa.update(Record).where(Record.id.in_(batch)).values(**BLANK, **marks))
+
+
+def erase_secrets(db: Db, secret_ids: Iterable[int]) -> set[int]:
+    """With what lies in them or links to them. Returns all of those."""
+    reached = with_all_below(db, secret_ids, through_links=True)
+    erase(db, reached, source_access=Access.SECRET)
+    return reached

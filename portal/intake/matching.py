@@ -1,0 +1,64 @@
+"""Which row of the catalogue each record of a package is."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable
+from typing import TypeVar
+
+import sqlalchemy as sa
+
+from indexer import records
+from indexer.kinds import Level
+from portal.archive import Db
+from portal.catalogue.models import File, Record
+from portal.intake.batches import in_batches
+
+T = TypeVar("T")
+
+
+def hidden_code(db: Db, code: str) -> str:
+    """A record that was secret from the start is kept under this, so that not even its code is stored."""
+    return "secret-" + db.archive.keys.digest("secret code", code)[:32]
+
+
+def rows_by_code(db: Db, codes: Iterable[str]) -> dict[str, Record]:
+    spellings = {spelling: code for code in codes for spelling in (code, hidden_code(db, code))}
+    found = {}
+    for batch in in_batches(spellings):
+        for row in db.scalars(sa.select(Record).where(Record.code.in_(batch))):
+            found[spellings[row.code]] = row
+    return found
+
+
+def is_same_document(row: Record, files: list[File], record: records.Record) -> bool:
+    """A corrected title or a new scan is the same document. With both changed, nothing says so."""
+    return row.title in ("", record.title) or bool(files and record.files and files[0].sha256 == record.files[0].sha256)
+
+
+def _unique(likenesses: Iterable[tuple[Hashable, T]]) -> dict[Hashable, T]:
+    listed = list(likenesses)
+    counts = Counter(likeness for likeness, _ in listed)
+    return {likeness: thing for likeness, thing in listed if counts[likeness] == 1}
+
+
+def renumbered(rows: list[Record], files: dict[int, list[File]], arriving: list[records.Record]) -> dict[str, Record]:
+    """Rows whose record is unchanged but for its code, by the new code.
+
+    Inserting a document renumbers those after it. Their restrictions and requests must follow them, not the number.
+    """
+    by_id = {row.id: row for row in rows}
+    by_code = {record.code: record for record in arriving}
+
+    def of_row(row: Record) -> Hashable:
+        parent, own = by_id.get(row.parent_id or 0), files.get(row.id)
+        within = parent.title if parent and parent.parent_id in by_id else ""
+        return row.level, row.title, row.number, own[0].sha256 if own else (row.date_text, within)
+
+    def of_record(record: records.Record) -> Hashable:
+        parent = by_code.get(record.parent or "")
+        within = parent.title if parent and parent.parent in by_code and not by_code[parent.parent].implied else ""
+        content = record.files[0].sha256 if record.files else (record.date_text, within)
+        return record.level, record.title, record.number, content
+
+    old = _unique((of_row(row), row) for row in rows if row.level != Level.FONDS and not row.removed)
+    new = _unique((of_record(record), record) for record in arriving)
+    return {record.code: old[key] for key, record in new.items() if key in old and old[key].code != record.code}

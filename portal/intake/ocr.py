@@ -1,0 +1,66 @@
+"""Gives text to scans that have none, one file at a time so that readers' jobs never wait behind it."""
+
+import shutil
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from indexer import limits, records
+from indexer.examining.results import FEWEST_CHARACTERS
+from indexer.messages import Message
+from indexer.workers import Workers
+from portal.access import policy
+from portal.archive import Archive, Db
+from portal.catalogue.models import File, PageText
+from portal.intake.batches import in_batches
+from portal.intake.models import UnreadScan
+from portal.jobs import service as jobs
+from portal.jobs.models import Job, JobState
+
+JOB = "intake.ocr"
+_PAGES_PER_COMMIT = 20
+
+
+def queue_next(db: Db, finished: int | None = None) -> None:
+    """A scan whose job has failed stays on the page of jobs, and the next one goes ahead."""
+    if not db.settings.ocr:
+        return
+    fresh = sa.select(Job.id).where(Job.kind == JOB, Job.state != JobState.FAILED, Job.subject != str(finished))
+    file_id = None if db.scalar(fresh.limit(1)) else db.scalar(sa.select(sa.func.min(UnreadScan.file_id)))
+    if file_id and db.execute(sa.delete(UnreadScan).filter_by(file_id=file_id).returning(UnreadScan.file_id)).first():
+        jobs.enqueue(db, JOB, str(file_id), file_id=file_id)
+
+
+def read_scan(archive: Archive, file_id: int) -> None:
+    from indexer.examining.ocr import PAGE_SECONDS, recognise
+
+    if not shutil.which("tesseract"):
+        raise jobs.TryLater(Message("OCR is switched on, but Tesseract is not installed."))
+    with archive.session() as db:
+        file = db.get(File, file_id)
+        path = Path(file.package.path) if file else None
+        read = sa.select(PageText.page).filter_by(file_id=file_id)
+        done = set(db.scalars(read.where(sa.func.length(PageText.text) >= FEWEST_CHARACTERS)))
+    if file and path and not file.barred:
+        if not path.exists():
+            raise jobs.TryLater(
+                Message("The package %(package)s is not there. Its store may not be mounted.", package=path.name)
+            )
+        original = records.File(file.member, file.size, declared=(records.Checksum("sha256", file.sha256),))
+        with Workers(1) as workers:
+            for pages in in_batches(sorted(set(range(1, (file.pages or 0) + 1)) - done), _PAGES_PER_COMMIT):
+                seconds = limits.FILE_SECONDS + PAGE_SECONDS * len(pages)
+                _store(archive, file, workers.call(seconds, recognise, path, original, pages))
+    with archive.transaction() as db:
+        queue_next(db, finished=file_id)
+
+
+def _store(archive: Archive, file: File, texts: dict[int, str]) -> None:
+    with archive.lock("intake"), archive.transaction() as db:
+        # It may have been replaced, destroyed or made secret meanwhile.
+        current = db.scalar(sa.select(File).filter_by(id=file.id, sha256=file.sha256))
+        if current and (found := {page: text for page, text in texts.items() if text}):
+            db.execute(sa.delete(PageText).where(PageText.file_id == file.id, PageText.page.in_(found)))
+            db.add_all(PageText(file_id=file.id, page=page, text=text) for page, text in found.items())
+            current.details = current.details | {"ocr": True}
+            policy.refresh(db, [current.record_id])

@@ -1,0 +1,223 @@
+"""Stores one package in the caller's transaction."""
+
+from collections import defaultdict
+
+import sqlalchemy as sa
+
+from indexer import records
+from indexer.formats.codes import UNKNOWN_FONDS
+from indexer.kinds import Access, Level, strictest
+from indexer.messages import Message
+from indexer.reading import Reading
+from portal.access import policy
+from portal.archive import Db
+from portal.catalogue.models import Package, Record
+from portal.intake import contents, erasing, links, matching
+from portal.intake.batches import in_batches
+from portal.intake.models import Change
+from portal.intake.succession import Standing, Succession, conflict
+
+
+def store(db: Db, reading: Reading, trust_changed_files: bool = False) -> tuple[Package, Change]:
+    """If the package turns out to be refused, the caller rolls back."""
+    storing = _Storing(db, reading)
+    return storing.succession.row, storing.store(trust_changed_files)
+
+
+def _is_owned(record: records.Record) -> bool:
+    """A fonds belongs to no package, unless a finding aid gives it a mode."""
+    return record.level is not Level.FONDS or record.access is not None
+
+
+class _Storing:
+    def __init__(self, db: Db, reading: Reading) -> None:
+        self.db, self.reading, self.package = db, reading, reading.package
+        self.findings = reading.package.findings
+        secrets = [
+            records.Record(s.level, s.code, "", parent=s.parent, access=Access.SECRET, files=list(s.files))
+            for s in self.package.secrets
+        ]
+        self.arriving = [*self.package.records, *secrets]
+        self.top = next(filter(_is_owned, self.arriving), None)
+        self.rows = matching.rows_by_code(db, (record.code for record in self.arriving))
+        self.succession = Succession(db, self.package, self.top, self.rows)
+        self.package_id = self.succession.row.id
+        self.touched: set[Record] = set()
+        self.touched_ids: set[int] = set()
+
+    def store(self, trust_changed_files: bool) -> Change:
+        succession = self.succession
+        if not succession.speaks():
+            return Change.NONE
+        self.standings = succession.standings | {self.package_id: Standing.TAKES_OVER}
+        change = Change.UPDATED if succession.change is Change.ADDED and succession.standings else succession.change
+        mine = [package_id for package_id, standing in self.standings.items() if standing is Standing.TAKES_OVER]
+        held = sa.select(Record).where(Record.package_id.in_(mine))
+        self.former = set() if change is Change.ADDED else set(self.db.scalars(held))
+        self.files = contents.files_of(self.db, [row.id for row in self.former | set(self.rows.values())])
+        old_fonds = {row.fonds_id for row in self.former if row.fonds_id}
+        self._follow_renumbered()
+        accepted = self._accepted()
+        if not any(map(_is_owned, accepted)) and any(finding.code == "duplicate-code" for finding in self.findings):
+            self.package.refused = True
+            return Change.NONE
+
+        written = self._write(accepted)
+        plain = [(row, record) for row, record in written if row.source_access != Access.SECRET]
+        same_build = succession.seen_before and not trust_changed_files
+        contents.store_files(self.db, self.reading, self.package_id, plain, self.files, same_build)
+        offered = [(row.id, record.files[0]) for row, record in written if record.files]
+        self.touched_ids.update(links.offer(self.db, self.package.uuid, offered))
+        self._remove_what_is_gone(old_fonds)
+        secret = [row.id for row, _ in written if row.source_access == Access.SECRET]
+        self.touched_ids |= erasing.erase_secrets(self.db, secret)
+        policy.refresh(self.db, self.touched_ids | {row.id for row in self.touched})
+        return change
+
+    def _follow_renumbered(self) -> None:
+        moves = matching.renumbered(list(self.former), self.files, self.package.records)
+        moves = {code: row for code, row in moves.items() if code not in self.rows or self.rows[code] in self.former}
+        moving = set(moves.values())
+        self._set_aside(moving | {self.rows[code] for code in moves if code in self.rows})
+        self.rows = {code: row for code, row in self.rows.items() if row not in moving} | moves
+
+    def _set_aside(self, rows: set[Record]) -> None:
+        """Frees their codes."""
+        for row in rows:
+            row.code = f"{row.code}~{row.id}"
+        self.db.flush()
+
+    def _accepted(self) -> list[records.Record]:
+        accepted: list[records.Record] = []
+        left_out: set[str | None] = set()
+        for record in self.arriving:
+            row = self.rows.get(record.code)
+            if record.parent in left_out or (row and not self._may_write(record, row)):
+                left_out.add(record.code)
+            else:
+                accepted.append(record)
+        return accepted
+
+    def _may_write(self, record: records.Record, row: Record) -> bool:
+        standing = self.standings.get(row.package_id or 0)
+        if row.destroyed_at:
+            destroyed = Message("A record of this package was destroyed, and was not brought back.")
+            self.findings.warn("destroyed", None, destroyed)
+            return False
+        if Level.FONDS in (row.level, record.level):
+            if row.level == record.level and (standing or row.package_id is None or not _is_owned(record)):
+                return True
+        elif standing is Standing.TAKES_OVER:
+            if row.level == Level.DOCUMENT and not row.removed and not self._is_same(row, record):
+                self.touched_ids.update(links.withdraw(self.db, row.id))
+                other = Message("Both the title and the file of %(code)s changed. Look at its requests.", code=row.code)
+                self.findings.warn("different-document", record.source, other)
+            return True
+        elif standing and row.level == record.level and (record is self.top or self._is_same(row, record)):
+            # What a supplement brought later is not undone by its base, except to make it secret.
+            return standing is Standing.ADDS_TO or record is self.top or record.access is Access.SECRET
+        elif row.removed:
+            # The code passes to a new row, so that requests for the old record cannot reach the new one.
+            self._set_aside({self.rows.pop(record.code)})
+            return True
+        self.findings.error("duplicate-code", record.source or None, conflict(record, row.package))
+        return False
+
+    def _is_same(self, row: Record, record: records.Record) -> bool:
+        return record.access is Access.SECRET or matching.is_same_document(row, self.files[row.id], record)
+
+    def _write(self, accepted: list[records.Record]) -> list[tuple[Record, records.Record]]:
+        keys = {record: links.key_of(self.db, record.link) for record in accepted if record.link}
+        targets = links.targets_of(self.db, keys.values())
+        generations: dict[int, list[records.Record]] = defaultdict(list)
+        depths: dict[str | None, int] = {}
+        for record in accepted:
+            depths[record.code] = depths.get(record.parent, -1) + 1
+            generations[depths[record.code]].append(record)
+        written = []
+        for depth in sorted(generations):
+            with self.db.no_autoflush:
+                for record in generations[depth]:
+                    if _is_owned(record):
+                        key = keys.get(record)
+                        written.append((self._write_record(record, key, targets.get(key or "")), record))
+                    else:
+                        self._write_fonds(record)
+            self.db.flush()
+        return written
+
+    def _write_fonds(self, record: records.Record) -> None:
+        top = self.rows.get(self.top.code) if self.top else None
+        if record.code == UNKNOWN_FONDS and top and top.fonds:
+            self.rows[record.code] = top.fonds  # a package that names no fonds leaves its dossier where it is
+            return
+        row = self.rows.get(record.code) or self._new_row(record, level=Level.FONDS, title=record.code, removed=True)
+        if row.source_access == Access.SECRET:
+            return
+        if not record.implied:
+            contents.describe(row, record)
+        elif row.title == row.code != record.title:
+            row.title = record.title
+        elif not row.removed:
+            return
+        row.code, row.removed = record.code, False
+        self.touched.add(row)
+
+    def _new_row(self, record: records.Record, **values: object) -> Record:
+        secret = record.access is Access.SECRET
+        row = Record(code=matching.hidden_code(self.db, record.code) if secret else record.code, **values)
+        self.rows[record.code] = row
+        self.db.add(row)
+        return row
+
+    def _write_record(self, record: records.Record, link_key: str | None, link_id: int | None) -> Record:
+        row, parent = self.rows.get(record.code), self.rows.get(record.parent or "")
+        adds = bool(row and record is self.top and self.standings.get(row.package_id or 0) is Standing.ADDS_TO)
+        if record is self.top:
+            record.access = self._mode_of_dossier(record.access, row if adds else None)
+        above = (parent, self.db.get(Record, link_id) if link_id else None)
+        if any(other and other.source_access == Access.SECRET for other in above):
+            record.access = Access.SECRET
+        if row is None:
+            row = self._new_row(record)
+        elif row.source_access == Access.SECRET != record.access:
+            self._have_read_again(row)
+        row.level, row.source_access, row.removed = record.level, record.access, False
+        row.link_key, row.link_id = link_key, link_id
+        if parent:
+            row.parent_id, row.fonds_id = parent.id, parent.fonds_id or parent.id
+        if record.access is not Access.SECRET:
+            row.code = record.code
+            (contents.add_to_description if adds else contents.describe)(row, record)
+        if not adds:
+            row.package_id = self.package_id
+        self.touched.add(row)
+        return row
+
+    def _mode_of_dossier(self, own: Access | None, base: Record | None) -> Access | None:
+        """A supplement can tighten its dossier's mode, never loosen it."""
+        if base is None:
+            return strictest(own, *self.succession.supplement_modes) if own else None
+        modes = [mode for mode in (base.source_access, None if own is Access.HELD else own) if mode]
+        return strictest(*modes) if modes else None
+
+    def _have_read_again(self, row: Record) -> None:
+        """What was erased because this record was secret comes back from its own packages on the next run."""
+        for batch in in_batches(erasing.with_all_below(self.db, [row.id], through_links=True)):
+            owners = sa.select(Record.package_id).where(Record.id.in_(batch))
+            self.db.execute(sa.update(Package).where(Package.id.in_(owners)).values(fingerprint=""))
+        # Nothing was kept to tell whether it is still the document that links meant.
+        self.touched_ids.update(links.withdraw(self.db, row.id))
+
+    def _remove_what_is_gone(self, old_fonds: set[int]) -> None:
+        """A record that could not be read this time is hidden too, and returns with its row when it is mended."""
+        gone = [row for row in self.former - self.touched if not row.removed and not row.destroyed_at]
+        for row in gone:
+            row.removed = True
+        erasing.drop_files(self.db, [row.id for row in gone])
+        self.touched.update(gone)
+        for fonds in (self.db.get_one(Record, fonds_id) for fonds_id in old_fonds):
+            inside = sa.select(Record.id).where(Record.parent_id == fonds.id).limit(1)
+            if not fonds.fields and not self.db.scalar(inside):
+                fonds.removed = True
+                self.touched.add(fonds)

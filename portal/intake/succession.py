@@ -1,0 +1,210 @@
+"""When several packages describe one dossier: which of them speaks for it."""
+
+import hashlib
+from dataclasses import asdict, dataclass, replace
+from enum import Enum, auto
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from indexer import records
+from indexer.discovery import fingerprint
+from indexer.formats.codes import UNKNOWN_FONDS
+from indexer.kinds import Access, Level
+from indexer.messages import Message
+from indexer.records import Revision
+from portal import clock
+from portal.archive import Db
+from portal.catalogue.models import File, Package, Record
+from portal.intake import matching
+from portal.intake.models import Change
+
+
+@dataclass(frozen=True)
+class Edition:
+    """What is remembered of a package to compare it with another. The title is a digest, since it may be secret."""
+
+    fonds: str = ""
+    title: str = ""
+    content: str = ""
+    uuid: str = ""
+    revision: str = Revision.NEW
+    created: str = ""
+    mode: str = ""
+
+    @classmethod
+    def of(cls, package: Package) -> "Edition":
+        return cls(**package.details.get("edition", {}))
+
+    def is_later_than(self, other: "Edition") -> bool:
+        return bool(self.created and other.created and self.created > other.created)
+
+    def is_build(self, other: "Edition") -> bool:
+        return (self.uuid, self.revision, self.created) == (other.uuid, other.revision, other.created)
+
+
+class Standing(Enum):
+    """Of a package that arrives, towards another of its dossier."""
+
+    TAKES_OVER = auto()
+    ADDS_TO = auto()
+    IS_BASE_OF = auto()
+    SUPERSEDED = auto()
+    COPY = auto()
+    CONFLICT = auto()
+
+
+def _content_digest(package: records.Package) -> str:
+    """The same for a package that was moved, unpacked or built again from the same records and files."""
+    digest = hashlib.sha256(package.revision.encode())
+    for record in (record for record in package.records if not record.implied):
+        bare = replace(record, files=[], source="", raw=dict(sorted(record.raw.items())))
+        digest.update(repr((bare, [(file.sha256, file.barred) for file in record.files])).encode())
+    digest.update(repr([(secret.code, secret.title_digest) for secret in package.secrets]).encode())
+    return digest.hexdigest()
+
+
+def _is_gone(package: Package) -> bool:
+    return not Path(package.path).exists()
+
+
+def conflict(record: records.Record, holder: Package | None) -> Message:
+    return Message(
+        "The code %(code)s already belongs to a different record, from %(other)s. That record was kept. "
+        "To replace it, mark the package REPLACEMENT.",
+        code="…" if record.access is Access.SECRET else record.code,
+        other=holder.path if holder else Message("the list of fonds"),
+    )
+
+
+class Succession:
+    """Finds the arriving package's `row`, and weighs it against the other packages of its dossier."""
+
+    def __init__(self, db: Db, package: records.Package, top: records.Record | None, rows: dict[str, Record]) -> None:
+        self.db, self.package, self.top, self.rows = db, package, top, rows
+        self.identity = matching.hidden_code(db, top.code) if top else ""
+        hidden = {secret.code: secret.title_digest for secret in package.secrets}
+        title = (hidden.get(top.code) or records.digest_of_title(top.title)) if top else ""
+        self.edition = Edition(
+            fonds=top.fonds if top else "",
+            title=db.archive.keys.digest("title", title),
+            content=db.archive.keys.digest("content", _content_digest(package)),
+            uuid=package.uuid,
+            revision=package.revision,
+            created=package.created,
+            mode=(top.access or "") if top else "",
+        )
+        same = sa.select(Package).where(Package.identity == self.identity, Package.path != str(package.path))
+        self._relatives = list(db.scalars(same.order_by(Package.id))) if top and top.code in rows else []
+        self.row, self.change = self._own_row()
+        self.seen_before = self.change is not Change.ADDED and Edition.of(self.row).is_build(self.edition)
+        self.standings: dict[int, Standing] = {}
+        self.supplement_modes: list[Access] = []
+
+    def _own_row(self) -> tuple[Package, Change]:
+        db, path = self.db, str(self.package.path)
+        here = db.scalar(sa.select(Package).where(Package.path == path))
+        if here and self._continues(here):
+            return here, Change.UPDATED
+        if here:
+            # Its records stay, as those of any package that is away, and it can be found again elsewhere.
+            here.path, here.fingerprint = f"{path} (displaced {here.id})", ""
+            displaced = Message("Another package was at this path. Its records stay, but their files are now missing.")
+            self.package.findings.warn("displaced", None, displaced)
+            db.flush()
+        for other in filter(self._has_moved, self._relatives):
+            self._relatives.remove(other)
+            other.path = path
+            return other, Change.MOVED
+        row = Package(path=path, details={})
+        db.add(row)
+        db.flush()
+        return row, Change.ADDED
+
+    def _continues(self, here: Package) -> bool:
+        """Whether what lies at this path now is an edition of what lay there before."""
+        old, new = Edition.of(here), self.edition
+        partial = Revision.SUPPLEMENT in (old.revision, new.revision) and new.revision != Revision.REPLACEMENT
+        if not here.identity or here.details.get("yields_to") or (here.identity == self.identity and not partial):
+            return True
+        if any(row.package_id == here.id for row in self.rows.values() if row.level == Level.DOCUMENT):
+            return not partial or old.revision == new.revision or new.revision != Revision.SUPPLEMENT
+        before = set(self.db.scalars(sa.select(File.sha256).where(File.package_id == here.id)))
+        return old.content == new.content or (bool(before) and before == {f.sha256 for f in self.package.files()})
+
+    def _has_moved(self, other: Package) -> bool:
+        old, new = Edition.of(other), self.edition
+        if _is_gone(other):
+            return new.content == old.content or (bool(new.uuid) and new.is_build(old) and new.title == old.title)
+        return new.content == old.content and other.fingerprint not in ("", fingerprint(Path(other.path)))
+
+    def speaks(self) -> bool:
+        """False if another package speaks for the dossier, so that no record of this one is stored."""
+        findings, path = self.package.findings, str(self.package.path)
+        live = [other for other in self._relatives if not other.details.get("yields_to")]
+        weighed = [(other, self._standing(other)) for other in live]
+        for other, standing in weighed:
+            if standing is Standing.CONFLICT and self.top:
+                self.package.refused = True
+                findings.error("duplicate-code", self.top.source or None, conflict(self.top, other))
+            elif standing is Standing.COPY:
+                copy = Message("This is a second copy of %(other)s, which stays in use.", other=other.path)
+                findings.warn("second-copy", None, copy)
+            elif standing is Standing.SUPERSEDED:
+                late = Message("A later package of this dossier is already indexed: %(other)s.", other=other.path)
+                findings.warn("superseded", None, late)
+            else:
+                continue
+            self._remember(yields_to=other.path)
+            return False
+        for other, standing in weighed:
+            self.standings[other.id], edition = standing, Edition.of(other)
+            if standing is Standing.TAKES_OVER:
+                other.details = other.details | {"yields_to": path}
+            elif edition.revision == Revision.SUPPLEMENT and edition.mode not in ("", Access.HELD):
+                self.supplement_modes.append(Access(edition.mode))
+        self._remember(yields_to="")
+        return True
+
+    def _remember(self, yields_to: str) -> None:
+        self.row.format, self.row.identity, self.row.indexed_at = self.package.format, self.identity, clock.now()
+        self.row.details = self.row.details | {"edition": asdict(self.edition), "yields_to": yields_to}
+
+    def _standing(self, other: Package) -> Standing:
+        new, old = self.edition, Edition.of(other)
+        if new.content == old.content:
+            return Standing.TAKES_OVER if _is_gone(other) else Standing.COPY
+        if len({new.fonds, old.fonds} - {UNKNOWN_FONDS, ""}) > 1:
+            return Standing.CONFLICT
+        # Between equal dates the later arrival wins, and reading a package again does not make it arrive again.
+        is_older = old.is_later_than(new) or (self.seen_before and not new.is_later_than(old))
+        if new.revision == Revision.SUPPLEMENT:
+            lost_before = self.seen_before and self.row.details.get("yields_to")
+            replaced = old.revision == Revision.REPLACEMENT and (old.is_later_than(new) or lost_before)
+            return Standing.SUPERSEDED if replaced else Standing.ADDS_TO
+        if old.revision == Revision.SUPPLEMENT:
+            replaces = new.revision == Revision.REPLACEMENT and not is_older
+            return Standing.TAKES_OVER if replaces else Standing.IS_BASE_OF
+        if new.revision == Revision.REPLACEMENT:
+            lost_before = self.seen_before and self.row.details.get("yields_to")
+            lost = is_older and (old.revision == Revision.REPLACEMENT or lost_before)
+            return Standing.SUPERSEDED if lost else Standing.TAKES_OVER
+        # A builder that is run again says NEW again, under a new OBJID.
+        rebuilt = (
+            new.title == old.title and (new.uuid != old.uuid or _is_gone(other)) and self._shares_a_document(other)
+        )
+        if old.revision == Revision.REPLACEMENT and not new.is_later_than(old):
+            return Standing.SUPERSEDED
+        if rebuilt or self.seen_before:
+            return Standing.SUPERSEDED if is_older else Standing.TAKES_OVER
+        return Standing.CONFLICT
+
+    def _shares_a_document(self, other: Package) -> bool:
+        documents = sa.select(Record.title).where(Record.package_id == other.id, Record.level == Level.DOCUMENT)
+        titles = set(self.db.scalars(documents))
+        digests = set(self.db.scalars(sa.select(File.sha256).where(File.package_id == other.id)))
+        arriving = [record for record in self.package.records if record.level is Level.DOCUMENT]
+        nothing_to_compare = not arriving or not titles - {""}
+        return nothing_to_compare or any(
+            record.title in titles or any(file.sha256 in digests for file in record.files) for record in arriving
+        )
