@@ -1,5 +1,6 @@
 """How each block looks, after the layout of Vietnamese administrative papers."""
 
+import re
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
@@ -22,10 +23,12 @@ CENTRE: Literal[1] = 1
 
 _NATION = "CỘNG HÒA XÃ HỘI CHỦ NGHĨA VIỆT NAM"
 _MOTTO = "Độc lập - Tự do - Hạnh phúc"
-_BODY, _CELL, _SMALL = 12.5, 10.5, 10
+_BODY, _CELL, _SMALL = 12, 10.5, 10
 _PADDING = 4
 _SHADE = Color(0.94, 0.94, 0.94)
-_QR_SIDE = 88
+_QR_SIDE = 80
+# Two-syllable words that are common in archives' names, and read badly when a line ends inside them.
+_WORD = re.compile(r"TRUNG TÂM|LƯU TRỮ|QUỐC GIA|LỊCH SỬ|NHÀ NƯỚC|THÀNH PHỐ|VĂN THƯ|NỘI VỤ|CHI CỤC|\S+")
 
 
 def dateline(day: date, place: str = "") -> str:
@@ -48,7 +51,7 @@ class Layout:
                 lines += [self.paragraph(subtitle, 13, self._fonts.bold, CENTRE)] if subtitle else []
                 return [*lines, platypus.Spacer(0, 10)]
             case Heading(text):
-                heading = self.paragraph(text, _BODY, self._fonts.bold, before=9, after=4)
+                heading = self.paragraph(text, _BODY, self._fonts.bold, before=7, after=4)
                 return [platypus.CondPageBreak(80), heading]
             case Text(text, link, small):
                 return [self.paragraph(text, _SMALL if small else _BODY, after=5, link=link)]
@@ -92,7 +95,8 @@ class Layout:
     def _letterhead(self, block: Letterhead) -> Flowable:
         bold = self._fonts.bold
         right_width = max(self._width * 0.58, line_width(_NATION, bold, self._fonts, 12) + 12)
-        left = [self.paragraph(block.organisation.upper(), 12, bold, CENTRE), _rule(70)]
+        organisation = self._balanced(block.organisation.upper(), self._width - right_width - _PADDING)
+        left = [self.paragraph(organisation, 12, bold, CENTRE), _rule(70)]
         right = [
             self.paragraph(_NATION, 12, bold, CENTRE),
             self.paragraph(_MOTTO, 13, bold, CENTRE),
@@ -100,7 +104,18 @@ class Layout:
         ]
         number = self.paragraph(block.number, 12, align=CENTRE)
         dateline = self.paragraph(block.dateline, _BODY, self._fonts.italic, CENTRE)
-        return self._grid([[left, right], [number, dateline]], [self._width - right_width, right_width])
+        centred = [("ALIGN", (0, 0), (-1, -1), "CENTER")]
+        return self._grid([[left, right], [number, dateline]], [self._width - right_width, right_width], centred)
+
+    def _balanced(self, name: str, room: float) -> str:
+        """A name too long for one line is broken near its middle, not before its last word."""
+        words = _WORD.findall(name)
+        if "\n" in name or len(words) < 2 or line_width(name, self._fonts.bold, self._fonts, 12) <= room:
+            return name
+        breaks = [(" ".join(words[:cut]), " ".join(words[cut:])) for cut in range(1, len(words))]
+        lines = min(breaks, key=lambda pair: max(map(len, pair)))
+        fits = all(line_width(line, self._fonts.bold, self._fonts, 12) <= room for line in lines)
+        return "\n".join(lines) if fits else name
 
     def _fields(self, pairs: Sequence[tuple[str, str]]) -> Flowable:
         labels = [label if not label or label.endswith(":") else f"{label}:" for label, _ in pairs]
@@ -161,7 +176,9 @@ class Layout:
         widths = [_QR_SIDE + 6, self._width - _QR_SIDE - 6]
         if block.signed_by:
             title, _, hint = block.signed_by.partition("\n")
-            signer = self.paragraph(title, 12, self._fonts.bold, CENTRE, after=4)
+            signer = self.paragraph(
+                self._balanced(title, widths[1] / 2 - _PADDING), 12, self._fonts.bold, CENTRE, after=4
+            )
             row.append([signer, self.paragraph(hint, 11, self._fonts.italic, CENTRE)])
             widths[1:] = [widths[1] / 2] * 2
         return self._grid([row], widths, [("VALIGN", (0, 0), (-1, -1), "MIDDLE")])

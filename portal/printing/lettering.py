@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import count, groupby
 from pathlib import Path
+from typing import Any
 from xml.sax.saxutils import escape
 
 from reportlab.pdfbase import pdfmetrics
@@ -68,6 +69,14 @@ def _font(path: Path) -> TTFont:
     if path not in _loaded:
         with REPORTLAB_LOCK:
             font = TTFont(f"Face{next(_numbers)}", str(path))
+            _mend_advances(font.face)
             pdfmetrics.registerFont(font)
             _loaded[path] = font
     return _loaded[path]
+
+
+def _mend_advances(face: Any) -> None:
+    """ReportLab rescales the advance that a font's last glyphs share. PDF/A rejects the mismatch that follows."""
+    listed = int.from_bytes(face.get_table("hhea")[34:36])
+    shared = face.hmetrics[listed - 1][0]
+    face.hmetrics[listed:] = [(shared, bearing) for _, bearing in face.hmetrics[listed:]]

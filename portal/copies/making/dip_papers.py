@@ -25,11 +25,10 @@ def write_certificate(
     documents = list(zip(order.documents, packed, strict=True))
     blocks: list[Block] = [
         Letterhead(marks.archive_name, f"Phiếu yêu cầu: {order.request_code}", dateline(order.issued_on)),
-        Title("VĂN BẢN XÁC THỰC", "Bản sao tài liệu lưu trữ số"),
-        *([Title("", NO_LEGAL_VALUE)] if signer.is_test else []),
+        Title("VĂN BẢN XÁC THỰC", "Bản sao tài liệu lưu trữ số" + (f"\n{NO_LEGAL_VALUE}" if signer.is_test else "")),
         Text(
             f"{marks.archive_name} xác thực các tài liệu dưới đây được nhân bản nguyên vẹn từ tài liệu lưu trữ số "
-            "đang được bảo quản, theo Điều 42 Thông tư số 05/2025/TT-BNV của Bộ trưởng Bộ Nội vụ."
+            "đang được bảo quản, theo Điều 42 Thông tư số 05/2025/TT-BNV."
         ),
         Heading("I. Thông tin xác thực"),
         Fields(
@@ -58,7 +57,7 @@ def write_certificate(
         ),
         Heading("III. Mã băm của từng tệp tin"),
         Table(
-            ["TT", "Tệp tin và mã băm SHA-256", "Dung lượng (byte)"],
+            ["TT", "Tệp tin và mã băm SHA-256", "Số byte"],
             [
                 _file_row(number, position, entry)
                 for number, (_, files) in enumerate(documents, 1)

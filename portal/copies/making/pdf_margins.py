@@ -1,5 +1,6 @@
 """Marks on a PDF. Each stands in a margin added to the page, so it covers nothing and no page needs rendering."""
 
+import math
 from functools import cache
 
 from pikepdf import Array, Dictionary, Matrix, Name, Object, Pdf
@@ -33,10 +34,10 @@ def add_marks(pdf: Pdf, footer: Footer, fonts: Fonts, *, corner: bool = True, to
         geometry, lines = Geometry.of(page), footer.on(index)
         (width, height), label = geometry.size, label_of(lines)
         content = placed(geometry, lines, str(name_form(page, label.form)))
-        above, below = 0.0, _GAP + label.height * _scale_to_fit(label, width) + EDGE
+        above, below = 0, _GAP + math.ceil(label.height * _scale_to_fit(label, width)) + EDGE
         if corner and index == 0:
             word = lines_label(pdf, [COPY], fonts)
-            above = _GAP + word.height + EDGE
+            above = _GAP + math.ceil(word.height) + EDGE
             width = max(width, word.width)
             left = max(width - _CORNER_INSET - word.width, 0)
             if to_be_signed:

@@ -23,7 +23,7 @@ _NARROWEST = 32
 _WATERMARK_INK = (96, 104, 128)  # shows on white paper and on a dark photograph
 _WATERMARK_OPACITY = 0.24
 _WATERMARK_SLANT = 24
-_WATERMARK_LINE = 48  # characters
+_WATERMARK_LINE = 60  # characters
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,8 @@ class TokenKey:
         config = self._config
         with _lock:
             if config in _sessions:
-                with suppress(pkcs11.PKCS11Error):  # the token may have been pulled out and put back
+                # The token may have been pulled out. Some drivers then fail, and some just find no keys.
+                with suppress(pkcs11.PKCS11Error, SignerUnavailable):
                     return work(_sessions[config])
             if config in _refused_pins:
                 raise _wrong_pin()

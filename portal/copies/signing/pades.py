@@ -4,6 +4,7 @@ from pathlib import Path
 
 from pyhanko.pdf_utils import generic
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+from pyhanko.pdf_utils.writer import init_xobject_dictionary
 from pyhanko.sign import fields, signers
 from pyhanko.sign.validation import DocumentSecurityStore
 from pyhanko.stamp import NoOpStampStyle
@@ -13,6 +14,7 @@ from portal.copies.signing.seal import PDF_KEY, Seal
 
 SIGNATURE_FIELD = "ChuKyLuuTru"
 
+_STAMP_FIELD = "DauThoiGian"
 _CHUNK = 1 << 20
 # Room beside the certificates. Estimating it would cost a time stamp, and those are paid for.
 _ROOM_FOR_SIGNATURE = 3000
@@ -36,6 +38,8 @@ async def sign_pdf(path: Path, identity: Identity, seal: Seal, reason: str) -> N
         update = _Update(file, strict=False)
         update.root[PDF_KEY] = generic.TextStringObject(identity.statement(seal).decode())
         update.update_root()  # type: ignore[no-untyped-call]
+        if stamps:
+            _add_stamp_field(update)
         signer = signers.PdfSigner(details, identity, stamp_style=NoOpStampStyle())
         await signer.async_sign_pdf(update, bytes_reserved=2 * room, in_place=True, chunk_size=_CHUNK)
         if stamps is None:
@@ -47,6 +51,17 @@ async def sign_pdf(path: Path, identity: Identity, seal: Seal, reason: str) -> N
             update, None, certs=evidence.certificates, ocsps=evidence.ocsps, crls=evidence.crls
         )
         # Nothing follows this stamp, so every byte of the file is under a signature.
-        await signers.PdfTimeStamper(stamps, field_name="DauThoiGian").async_timestamp_pdf(
+        await signers.PdfTimeStamper(stamps, field_name=_STAMP_FIELD).async_timestamp_pdf(
             update, DIGEST, bytes_reserved=2 * _ROOM_FOR_STAMP, in_place=True, chunk_size=_CHUNK
         )
+
+
+def _add_stamp_field(update: _Update) -> None:
+    """PDF/A-1 wants an appearance even of an invisible field, and pyHanko gives it none.
+
+    It is added before signing, because validators distrust an appearance that arrives afterwards.
+    """
+    fields.append_signature_field(update, fields.SigFieldSpec(_STAMP_FIELD))
+    _, _, field = next(fields.enumerate_sig_fields(update, with_name=_STAMP_FIELD))
+    blank = init_xobject_dictionary(b"", 0, 0)
+    field.get_object()["/AP"] = generic.DictionaryObject({generic.NameObject("/N"): update.add_object(blank)})

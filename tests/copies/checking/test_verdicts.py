@@ -1,0 +1,232 @@
+import random
+import shutil
+import zipfile
+from datetime import UTC, datetime, timedelta
+
+import pikepdf
+import pytest
+import time_machine
+from PIL import Image
+from pyhanko.pdf_utils import generic
+from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+from pyhanko.pdf_utils.writer import PageObject
+from pyhanko.sign import signers, timestamps
+
+from indexer.messages import Problem
+from portal.copies.checking import check_file
+from portal.copies.making import make_certified_copy, make_dip, make_plain_copy
+from portal.copies.signing.running import run
+from tests.copies.making.fixtures import ARCHIVE, PDF, SEAL, document, order_of
+from tests.support.pki import PASSWORD
+from tests.support.tools import sample
+
+KINDS = ["pdf", "picture", "dip"]
+
+
+@pytest.fixture(scope="module")
+def issue(tmp_path_factory, original, marks, pki):
+    """Gives a fresh duplicate of a copy, so that a test may spoil it."""
+    folder = tmp_path_factory.mktemp("issued")
+    Image.new("RGB", (300, 200), "navy").save(picture := folder / "a.png")
+
+    def make(kind="pdf", holder="archive", *, stamped=False):
+        if not (out := folder / f"{kind}-{holder}-{stamped}").exists():
+            signer = pki.signer(holder, timestamps=stamped)
+            if kind == "dip":
+                make_dip(order_of(document("A", original, picture)), out, marks, signer, SEAL)
+            else:
+                source = (original, PDF) if kind == "pdf" else (picture, "image/png")
+                make_certified_copy(*source, out, "copy", marks, signer, SEAL)
+        return min(shutil.copytree(out, tmp_path_factory.mktemp("duplicate"), dirs_exist_ok=True).iterdir())
+
+    return make
+
+
+@pytest.fixture
+def ours(pki):
+    return [pki.pem("archive")]
+
+
+def said(check):
+    return f"{check.verdict}: " + " ".join(map(str, check.reasons))
+
+
+def rezip(dip, change):
+    with zipfile.ZipFile(dip) as package:
+        files = {name.partition("/")[2]: package.read(name) for name in package.namelist()}
+    change(files)
+    with zipfile.ZipFile(dip, "w", zipfile.ZIP_DEFLATED) as package:
+        package.mkdir("folder")
+        for name, content in files.items():
+            package.writestr(f"folder/{name}", content)
+    return dip
+
+
+@pytest.mark.parametrize("stamped", [False, True])
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_copy_says_who_signed_when_and_until_when_with_no_network(kind, stamped, issue, pki, ours):
+    copy = issue(kind, stamped=stamped)
+    pki.requests.clear()
+
+    for trusted in (ours, [pki.der("root")], [pki.pem("issuer")], [pki.pem("successor") + pki.pem("archive")]):
+        check = check_file(copy, trusted)
+        assert (check.verdict, check.signer_name, check.test_signer) == ("valid", ARCHIVE, False)
+        assert (check.code, check.valid_until, check.timestamped) == (SEAL.code, SEAL.valid_until, stamped)
+        assert timedelta(0) <= datetime.now(UTC) - check.signed_at < timedelta(hours=1)
+    assert pki.requests == []
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_valid_signature_by_somebody_else_under_our_authority_is_not_our_copy(kind, issue, pki, ours, trial_signer):
+    forged = issue(kind, "stranger")
+    for trusted in (ours, pki.signer().certificates_pem(), trial_signer.certificates_pem()):
+        check = check_file(forged, trusted)
+        assert "invalid: The file bears a signature in the name of “Công ty Người Lạ”" in said(check)
+        assert check.code is None
+
+
+def test_an_authority_vouches_only_for_its_own_signers(original, tmp_path, marks, trial_signer, pki):
+    (copy,) = make_certified_copy(original, PDF, tmp_path, "copy", marks, trial_signer, SEAL)
+
+    assert check_file(copy, [pki.pem("root")]).verdict == "invalid"
+    assert "no legal value" in said(check_file(copy, trial_signer.certificates_pem()))
+    assert check_file(copy, []).verdict == "indeterminate"
+
+
+def test_a_signed_original_and_a_plain_copy_are_not_certified_copies(original, tmp_path, marks, ours):
+    assert "not a copy that this archive issued" in said(check_file(sample("pdf/50-2026-ND-CP.pdf"), ours))
+    assert "invalid: The file has no digital" in said(
+        check_file(make_plain_copy(original, PDF, tmp_path, "a", marks), ours)
+    )
+    assert "invalid: The zip is not a signed DIP" in said(check_file(sample("aip/decrees.zip"), ours))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_twenty_years_on_a_copy_still_checks_though_the_key_was_replaced(kind, issue, pki):
+    basic, stamped = issue(kind), issue(kind, stamped=True)
+    past_and_present, root = [pki.pem("successor"), pki.pem("archive")], [pki.pem("root")]
+
+    with time_machine.travel(timedelta(days=20 * 365)):
+        assert check_file(basic, past_and_present).verdict == "valid"
+        assert check_file(stamped, root).verdict == "valid"
+        assert "indeterminate: The file is unchanged, but the certificate" in said(check_file(basic, root))
+
+
+def add_page(update):
+    update.insert_page(PageObject(update.add_object(generic.StreamObject(stream_data=b"")), (0, 0, 595, 842)))
+
+
+def repaint_page(update):
+    update.add_stream_to_page(0, update.add_object(generic.StreamObject(stream_data=b"0 0 595 842 re f")))
+
+
+def stamp_again(update, pki):
+    stamper = signers.PdfTimeStamper(timestamps.HTTPTimeStamper(pki.timestamp_url))
+    run(stamper.async_timestamp_pdf(update, "sha256", in_place=True))
+
+
+@pytest.mark.parametrize("stamped", [False, True])
+@pytest.mark.parametrize("cover", ["none", "time stamp", "signature"])
+@pytest.mark.parametrize("change", [add_page, repaint_page])
+def test_a_page_added_or_changed_after_signing_is_invalid_however_it_is_covered(
+    change, cover, stamped, issue, pki, ours
+):
+    copy = issue(stamped=stamped)
+    with copy.open("r+b") as file:
+        change(update := IncrementalPdfFileWriter(file))
+        if cover == "time stamp":
+            stamp_again(update, pki)
+        elif cover == "signature":
+            stranger = signers.SimpleSigner.load_pkcs12(pki.config("stranger").pkcs12, passphrase=PASSWORD.encode())
+            run(signers.async_sign_pdf(update, signers.PdfSignatureMetadata("Other"), stranger, in_place=True))
+        else:
+            update.write_in_place()
+
+    assert said(check_file(copy, ours)) == "invalid: Something was added to the file after it was signed."
+
+
+@pytest.mark.parametrize("stamped", [False, True])
+def test_a_time_stamp_added_years_later_keeps_a_copy_valid(stamped, issue, pki, ours):
+    copy = issue(stamped=stamped)
+    with copy.open("r+b") as file:
+        stamp_again(IncrementalPdfFileWriter(file), pki)
+    assert check_file(copy, ours).verdict == "valid"
+
+
+def test_a_copy_cut_back_to_before_its_time_stamp_or_saved_anew_is_invalid(issue, ours):
+    copy = issue(stamped=True)
+    with pikepdf.open(copy) as pdf:
+        pdf.save(saved := copy.with_name("saved.pdf"))
+    whole = copy.read_bytes()
+    copy.write_bytes(whole[: whole.rindex(b"%%EOF", 0, -10) + 6])
+
+    assert check_file(copy, ours).verdict == check_file(saved, ours).verdict == "invalid"
+
+
+@pytest.mark.parametrize("kind", ["pdf", "dip"])
+@pytest.mark.parametrize("change", [lambda good: good + b"\n", lambda good: b" " + good, lambda good: good[:-1]])
+def test_a_byte_more_or_less_is_invalid(kind, change, issue, ours):
+    copy = issue(kind)
+    copy.write_bytes(change(copy.read_bytes()))
+    assert check_file(copy, ours).verdict == "invalid"
+
+
+DOCUMENT = "representations/rep1/data/original.pdf"
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (
+            lambda files: None,
+            "valid: Nothing has changed since “" + ARCHIVE + "” signed it. The package was zipped again",
+        ),
+        (lambda files: files.update({"documentation/x.txt": b""}), "invalid: documentation/x.txt was added"),
+        (lambda files: files.pop(DOCUMENT), f"invalid: {DOCUMENT} is missing"),
+        (
+            lambda files: files.pop("documentation/VanBanXacThuc.pdf"),
+            "invalid: documentation/VanBanXacThuc.pdf is missing",
+        ),
+        (lambda files: files.update({DOCUMENT: files[DOCUMENT][::-1]}), f"invalid: {DOCUMENT} has been changed"),
+        (lambda files: files.update({"METS.xml": files["METS.xml"] + b" "}), "invalid: The file has been changed"),
+        (lambda files: files.pop("metadata/other/METS.xml.p7s"), "invalid: The zip is not a signed DIP"),
+    ],
+)
+def test_a_file_added_to_missing_from_or_changed_in_a_dip_is_named(change, words, issue, ours):
+    assert said(check_file(rezip(issue("dip"), change), ours)).startswith(words)
+
+
+@pytest.mark.filterwarnings("ignore:Duplicate name")
+@pytest.mark.parametrize("name", [f"folder/{DOCUMENT}", "beside.txt", "folder/../above.txt"])
+def test_a_second_file_of_one_name_or_one_outside_the_folder_is_an_addition(name, issue, ours):
+    dip = rezip(issue("dip"), lambda files: None)
+    with zipfile.ZipFile(dip, "a") as package:
+        package.writestr(name, b"forged")
+    assert "was added" in said(check_file(dip, ours))
+
+
+def test_a_picture_needs_its_own_signature_file(issue, ours, tmp_path):
+    picture = issue("picture")
+    beside = picture.with_name("copy.png.p7s")
+    assert check_file(beside, ours).verdict == "valid"
+
+    signature = beside.rename(tmp_path / "uploaded")
+    assert "indeterminate: The file is not a PDF or a DIP" in said(check_file(picture, ours))
+    assert check_file(picture, ours, detached=signature).verdict == "valid"
+    picture.write_bytes(picture.read_bytes() + b"\0")
+    assert check_file(picture, ours, detached=signature).verdict == "invalid"
+
+
+@pytest.mark.parametrize("start", [b"", b"%PDF-1.7\n", b"PK\x03\x04", b"\x30\x82"])
+def test_any_bytes_get_a_verdict_and_never_a_good_one(start, tmp_path, ours):
+    for size in (0, 40, 5000):
+        (upload := tmp_path / "upload").write_bytes(start + random.Random(size).randbytes(size))
+        assert check_file(upload, ours).verdict != "valid"
+        assert check_file(upload, ours, detached=upload).verdict == "invalid"
+
+
+def test_a_missing_file_or_a_bad_certificate_is_the_callers_fault_and_no_verdict(issue, tmp_path, ours):
+    with pytest.raises(Problem, match=r"gone\.pdf cannot be opened"):
+        check_file(tmp_path / "gone.pdf", ours)
+    with pytest.raises(Problem, match="PEM or DER"):
+        check_file(issue(), [b"not a certificate"])

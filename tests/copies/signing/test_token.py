@@ -1,0 +1,98 @@
+"""PKCS#11, with SoftHSM as the token."""
+
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import pkcs11
+import pytest
+from pkcs11.util.x509 import decode_x509_certificate
+
+from portal.copies.checking import check_file
+from portal.copies.making import make_certified_copy
+from portal.copies.signing import SignerConfig, SignerUnavailable, key_token, open_signer
+from tests.copies.making.fixtures import ARCHIVE, PDF, SEAL
+from tests.judges.outside import dss
+from tests.support.tools import missing, tool
+
+PIN = "246810"
+
+
+@pytest.fixture(scope="module")
+def tokens(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("softhsm")
+    (folder / "tokens").mkdir()
+    (folder / "softhsm2.conf").write_text(f"directories.tokendir = {folder / 'tokens'}\nlog.level = ERROR\n")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SOFTHSM2_CONF", str(folder / "softhsm2.conf"))
+        yield folder / "tokens"
+
+
+@pytest.fixture(scope="module")
+def config(tokens, pki):
+    def softhsm(*arguments):
+        subprocess.run([tool("softhsm2-util"), *arguments, "--pin", PIN], capture_output=True, check=True)
+
+    softhsm("--init-token", "--free", "--label", "LuuTru", "--so-pin", PIN)
+    holders = {"archive": b"\x01", "successor": b"\x02"}
+    for label, identifier in holders.items():
+        softhsm(
+            "--import", pki.folder / f"{label}.key", "--token", "LuuTru", "--label", label, "--id", identifier.hex()
+        )
+    module = next(Path("/usr").glob("l*/softhsm/libsofthsm2.so"), None) or missing("SoftHSM's PKCS#11 module")
+    library = pkcs11.lib(str(module))
+    library.reinitialize()
+    with library.get_token(token_label="LuuTru").open(rw=True, user_pin=PIN) as session:
+        for label, identifier in holders.items():
+            stored = {pkcs11.Attribute.ID: identifier, pkcs11.Attribute.TOKEN: True}
+            session.create_object(decode_x509_certificate(pki.der(label)) | stored)
+    return SignerConfig(None, "", module, "LuuTru", "archive", PIN, pki.chain, pki.timestamp_url)
+
+
+@pytest.mark.parametrize("label", ["archive", "successor"])
+def test_an_rsa_or_elliptic_key_in_a_token_signs_for_the_long_term(label, config, original, tmp_path, marks, pki):
+    signer = open_signer(replace(config, pkcs11_key_label=label))
+    (copy,) = make_certified_copy(original, PDF, tmp_path, "copy", marks, signer, SEAL)
+
+    assert signer.name.startswith(ARCHIVE)
+    assert dss(copy, pki.file("root"))[:2] == ("TOTAL_PASSED", "PAdES_BASELINE_LTA")
+    assert check_file(copy, [pki.pem(label)]).verdict == "valid"
+
+
+def test_threads_and_signers_share_one_login(config, original, tmp_path, marks, pki):
+    def certify(number):
+        return make_certified_copy(original, PDF, tmp_path, str(number), marks, open_signer(config), SEAL)[0]
+
+    with ThreadPoolExecutor(4) as threads:
+        assert {check_file(copy, [pki.pem("root")]).verdict for copy in threads.map(certify, range(4))} == {"valid"}
+
+
+def test_an_unplugged_token_signs_nothing_until_it_is_back(config, tokens, original, tmp_path, marks, pki):
+    signer = open_signer(config)
+    (token,) = tokens.iterdir()
+    drawer = token.rename(tokens.parent / token.name)
+    try:
+        with pytest.raises(SignerUnavailable, match=r"“LuuTru” cannot be reached.*plugged in"):
+            make_certified_copy(original, PDF, tmp_path, "copy", marks, signer, SEAL)
+        assert list(tmp_path.iterdir()) == []
+    finally:
+        drawer.rename(token)
+
+    (copy,) = make_certified_copy(original, PDF, tmp_path, "copy", marks, signer, SEAL)
+    assert check_file(copy, [pki.pem("archive")]).verdict == "valid"
+
+
+def test_a_wrong_pin_is_offered_to_the_token_only_once(config, monkeypatch):
+    logins, log_in = [], key_token._log_in
+    monkeypatch.setattr(key_token, "_log_in", lambda asked: logins.append(asked) or log_in(asked))
+    for _ in range(3):
+        with pytest.raises(SignerUnavailable, match="PHONGDOC_SIGNER_PKCS11_PIN"):
+            open_signer(replace(config, pkcs11_pin="000000"))
+    assert len(logins) == 1
+
+
+@pytest.mark.parametrize(("label", "count"), [("other", 0), ("", 2)])
+def test_a_key_is_never_guessed(label, count, config):
+    with pytest.raises(SignerUnavailable, match=f"has {count} keys"):
+        open_signer(replace(config, pkcs11_key_label=label))
