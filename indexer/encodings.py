@@ -58,6 +58,8 @@ def from_tcvn3(text: str) -> str:
 
 
 def from_vni(text: str) -> str:
+    if _VNI_MARKS.keys() & set(_VNI_PAIR.sub("", text.translate(_VNI_LETTERS)).lower()):
+        return text  # VNI has no mark without a vowel before it
     return _nfc(_VNI_PAIR.sub(lambda m: m[1] + _VNI_MARKS.get(m[2].lower(), ""), text.translate(_VNI_LETTERS)))
 
 

@@ -118,7 +118,9 @@ def code_in(code_list: dict[str, str], written: str) -> str | None:
 
 def _number_and_words(written: str) -> tuple[str | None, str]:
     match = re.fullmatch(r"0*([0-9]{1,2})(?: 0+)?(?: (.*))?", fold(written))
-    return (match[1].zfill(2), match[2] or "") if match else (None, fold(written))
+    return (
+        (match[1].zfill(2), match[2] or "") if match and not written.lstrip().startswith("-") else (None, fold(written))
+    )
 
 
 def word_in(code_list: dict[str, str], written: str) -> str:

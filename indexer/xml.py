@@ -20,11 +20,21 @@ _BARE_AMPERSAND = re.compile(r"(<!\[CDATA\[.*?(?:\]\]>|\Z))|&(?!#?\w+;)", re.DOT
 _CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
-def _tree(text: str) -> Element:
+def _tree(text: str, recover: bool = False) -> Element:
     parser = etree.XMLParser(
-        resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
+        resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True, recover=recover
     )
-    return etree.fromstring(text.encode(), parser)
+    try:
+        return etree.fromstring(text.encode(), parser)
+    except etree.XMLSyntaxError:
+        # Templates often leave a prefix undeclared. Nothing else is recovered from: it could drop a mode.
+        if not recover and {error.domain_name for error in parser.error_log} == {"NAMESPACE"}:
+            return _tree(text, recover=True)
+        raise
+
+
+def local_name(name: str) -> str:
+    return name.rpartition("}")[2].rpartition(":")[2]
 
 
 def parse(content: bytes, name: str, findings: Findings) -> Element:
@@ -57,16 +67,16 @@ def parse(content: bytes, name: str, findings: Findings) -> Element:
     return root
 
 
-def read(container: Container, member: str, findings: Findings, limit: int = limits.XML_BYTES) -> Element:
-    return parse(container.read(member, limit), member, findings)
+def read(container: Container, member: str, findings: Findings, limit: int | None = None) -> Element:
+    return parse(container.read(member, limit or limits.XML_BYTES), member, findings)
 
 
 def name_of(element: Element) -> str:
-    return element.tag.rpartition("}")[2].lower() if isinstance(element.tag, str) else ""
+    return local_name(element.tag).lower() if isinstance(element.tag, str) else ""
 
 
 def attributes(element: Element) -> dict[str, str]:
-    return {name.rpartition("}")[2].lower(): value.strip() for name, value in element.items()}
+    return {local_name(name).lower(): value.strip() for name, value in element.items()}
 
 
 def children(element: Element, *names: str) -> list[Element]:

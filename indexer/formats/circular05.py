@@ -11,7 +11,7 @@ from indexer.formats import ead
 from indexer.formats.codes import code_from_words, document_code, fonds_record
 from indexer.formats.fields import MODE_FIELDS, Fields, document_of, dossier_of
 from indexer.formats.mets import UUID, Layout, Mets
-from indexer.formats.pairing import CODE_FIELDS, Described, Pairing, code_key, file_name, stem_of
+from indexer.formats.pairing import CODE_FIELDS, Described, Pairing, code_key, file_name
 from indexer.formats.payload import Payload, check_metadata
 from indexer.formats.reader import Source
 from indexer.kinds import Access, Level, strictest
@@ -76,6 +76,7 @@ class _Reading:
         self.payload = Payload(self.layout, self.folder, self.manifests)
         pairing = Pairing(described, self.payload, dossier.code, self.complete)
         pairing.pair([division for mets in self.manifests for division in mets.divisions])
+        self.whole = pairing.whole_dossier()
         documents = self._documents(described) + self._from_spare_files(pairing, described)
         for document in documents:
             document.fonds, document.parent = fonds.code, dossier.code
@@ -175,7 +176,10 @@ class _Reading:
         return [one.record for one in described]
 
     def _report_no_file(self, one: Described) -> None:
-        if one.in_doubt:
+        if self.whole and all(entry.member == self.whole for entry in one.linked):
+            within = Message("The record has no file of its own: the whole dossier was scanned as one.")
+            self.findings.warn("no-file", one.record.source, within)
+        elif one.in_doubt:
             doubt = Message("It is not certain which file this record describes, so it was given none.")
             self.findings.error("ambiguous-file", one.record.source, doubt)
         elif one.linked:
@@ -218,15 +222,12 @@ class _Reading:
         """A dossier scanned as one file, or files that only the dossier's record describes."""
         spare, made = pairing.spare(), []
         modes = [one.record.access for one in described if one.record.access]
-        whole = [member for member in spare if code_key(stem_of(member)) == code_key(self.dossier.code)]
-        if not whole and not described and len(self.payload.members) == 1:
-            whole = spare
-        if len(whole) == 1 and self.complete:
+        if whole := self.whole:
             # It holds every document of the dossier, so it is as strict as the strictest of them.
-            made.append(self._undescribed(whole[0], 0, self.dossier.title, strictest(*modes) if modes else None))
+            made.append(self._undescribed(whole, 0, self.dossier.title, strictest(*modes) if modes else None))
             made[0].date_from, made[0].date_to = self.dossier.date_from, self.dossier.date_to
             made[0].date_text = self.dossier.date_text
-            spare.remove(whole[0])
+            spare.remove(whole)
         elif not described and self.complete:
             for ordinal, member in enumerate(spare, 1):
                 made.append(self._undescribed(member, ordinal, clean(file_name(member)), None))

@@ -81,7 +81,7 @@ def _pairs(parent: xml.Element, group: str = "") -> Iterable[tuple[str, str]]:
     for element in parent:
         if not isinstance(element.tag, str):
             continue
-        name, about = element.tag.rpartition("}")[2], xml.attributes(element)
+        name, about = xml.local_name(element.tag), xml.attributes(element)
         if name.lower() in ("field", "property", "item") and "name" in about:
             name = about["name"]
         elif group and name.lower() in ("code", "value", "item", "name", "label", "string"):

@@ -103,6 +103,14 @@ class Pairing:
     def spare(self) -> list[str]:
         return [member for member in self.payload.members if member not in self.taken]
 
+    def whole_dossier(self) -> str | None:
+        """The file that holds all the documents: named by the dossier's code, or the only one and nobody's own."""
+        spare = self.spare()
+        named = self._by_code.get(code_key(self.dossier_code), set()).intersection(spare)
+        if len(self.payload.members) == 1 and all(self._by_link(one) == spare for one in self.described):
+            named = set(spare)
+        return min(named) if len(named) == 1 and self.complete else None
+
     def _assign(self, candidates: Candidates, code: str = "", fallback: Message | None = None) -> None:
         claims = {one: set(candidates(one)) for one in self.described if not one.main and not one.in_doubt}
         claimed = Counter(member for members in claims.values() for member in members)
@@ -174,8 +182,10 @@ class Pairing:
     def _number_spare_files(self) -> None:
         """A number in a file's name is an ordinal only if the files form one series that the records account for."""
         members = [m for m in self.payload.members if m not in self.attached and not self._attached_by_name(m)]
-        spare = [member for member in members if member not in self.taken]
-        parts = {member: re.fullmatch(r"(.*?)([0-9]{1,7})", name_key(stem_of(member))) for member in members}
+        # The number that ends a dossier's code is no ordinal.
+        whole = self._by_code.get(code_key(self.dossier_code), set())
+        parts = {m: re.fullmatch(r"(.*?)([0-9]{1,7})", name_key(stem_of(m))) for m in members if m not in whole}
+        spare = [member for member in parts if member not in self.taken]
         ordinals = {one.own_ordinal or one.label_ordinal for one in self.described}
         series = {match[1] if (match := parts[member]) else None for member in spare}
         numbered = defaultdict(set)

@@ -13,8 +13,9 @@ _NO_LIMITS = re.compile(
 _SECRET = re.compile(r"\b(?:top secret|classified|state secrets?|toi mat|tuyet mat|bi mat|tai lieu mat|do mat)\b")
 _LIMITS = re.compile(
     r"\b(?:restrict\w*|closed|sealed|embargo\w*|confidential|permission|approval|consent|except|unavailable|until|only"
-    r"|(?:not|no longer)(?: \w+){0,2} (?:open|available|accessible|public)|no (?:public )?access|will (?:be )?open"
-    r"|han che|dieu kien|(?:khong|chua)(?: \w+){0,2} (?:cong khai|phuc vu|mo|rong rai)|cho phep|ferme\w*"
+    r"|(?:not|never|cannot|no longer)(?: \w+){0,6} (?:open|available|accessible|public)"
+    r"|no (?:public )?access|will (?:be )?open"
+    r"|han che|dieu kien|(?:khong|chua)(?: \w+){0,6} (?:cong khai|phuc vu|mo|rong rai)|cho phep|ferme\w*"
     r"|(?:non|pas) (?:librement )?communicables?|derogation|gesperrt)\b"
 )
 _OPEN = re.compile(r"\b(?:open|publicly available|public access|cong khai|rong rai|librement communicables?)\b")
