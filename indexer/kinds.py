@@ -32,3 +32,7 @@ class Medium(StrEnum):
 def medium_of(media_type: str) -> Medium:
     family = media_type.partition("/")[0]
     return {"image": Medium.PICTURE, "audio": Medium.SOUND, "video": Medium.VIDEO}.get(family, Medium.TEXT)
+
+
+def is_recording(media_type: str) -> bool:
+    return medium_of(media_type) in (Medium.SOUND, Medium.VIDEO)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flask import Flask
+from flask import Flask, request
 from flask_wtf import CSRFProtect
 from jinja2 import StrictUndefined
 from werkzeug.middleware.proxy_fix import ProxyFix
@@ -11,9 +11,10 @@ from werkzeug.routing import IntegerConverter
 from indexer.messages import Message
 from portal import clock, features, labels
 from portal.archive import Archive
-from portal.web import context, errors, headers, language, limits, navigation, paging, permissions
+from portal.web import context, errors, headers, language, limits, monitoring, navigation, paging, permissions
 
 LARGEST_FORM = 45 * 2**20
+LARGEST_FILE_TO_VERIFY = 500 * 2**20
 
 
 class RowNumber(IntegerConverter):
@@ -44,10 +45,12 @@ def create_app(archive: Archive) -> Flask:
     if count := settings.proxies:
         app.wsgi_app = ProxyFix(app.wsgi_app, x_for=count, x_proto=count, x_prefix=count)  # type: ignore[method-assign]
 
+    monitoring.install(app)
     language.install(app)
+    app.before_request(_allow_large_upload)
     app.before_request(permissions.check_permission)
     limits.install(app, shared=archive.engine.dialect.name == "postgresql")
-    CSRFProtect(app)
+    CSRFProtect(app).exempt("portal.feeds.oai_views.answer")  # harvesters may POST, and it changes nothing
     app.after_request(headers.add_headers)
     app.teardown_appcontext(context.close_db)
     errors.install(app)
@@ -55,6 +58,11 @@ def create_app(archive: Archive) -> Flask:
     for module in features.modules("*views"):
         app.register_blueprint(module.blueprint)
     return app
+
+
+def _allow_large_upload() -> None:
+    if request.endpoint == "verification.start":
+        request.max_content_length = LARGEST_FILE_TO_VERIFY
 
 
 def _prepare_templates(app: Flask, archive: Archive) -> None:

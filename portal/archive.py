@@ -36,7 +36,8 @@ class Archive:
         features.modules("models")
         with self.lock("open"):
             if not database.is_current(self.engine):
-                database.migrate(self.engine)
+                with self.engine.begin() as connection:
+                    database.upgrade(connection)
             self.keys = self._open_keys()
 
     def session(self) -> "Db":

@@ -1,13 +1,29 @@
 """Times are stored in UTC; days are counted in Vietnam."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 VIETNAM = ZoneInfo("Asia/Ho_Chi_Minh")
 
 
+_shift = ContextVar("shift", default=timedelta())
+
+
 def now() -> datetime:
-    return datetime.now(UTC)
+    return datetime.now(UTC) + _shift.get()
+
+
+@contextmanager
+def days_ago(days: int) -> Iterator[None]:
+    """Lets the demo give its sample requests a past."""
+    token = _shift.set(timedelta(days=-days))
+    try:
+        yield
+    finally:
+        _shift.reset(token)
 
 
 def day_of(moment: datetime) -> date:

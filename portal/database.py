@@ -117,15 +117,14 @@ def is_current(engine: sa.Engine) -> bool:
     return bool(stored == newest)
 
 
-def migrate(engine: sa.Engine) -> None:
+def upgrade(connection: sa.Connection) -> None:
+    """Bring the schema up to date, within the caller's transaction."""
     from alembic import command
     from alembic.config import Config
 
-    config = Config()
+    config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
-    with engine.begin() as connection:
-        if engine.dialect.name == "sqlite":
-            # Python's driver leaves DDL outside transactions unless one is opened by hand.
-            connection.exec_driver_sql("BEGIN IMMEDIATE")
-        config.attributes["connection"] = connection
-        command.upgrade(config, "head")
+    if connection.dialect.name == "sqlite":
+        # Python's driver leaves DDL outside transactions unless one is opened by hand.
+        connection.exec_driver_sql("BEGIN IMMEDIATE")
+    command.upgrade(config, "head")

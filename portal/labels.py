@@ -120,3 +120,24 @@ OUTCOME = {
     "already_paid": Message("The invoice was already paid"),
     "late": Message("Paid after the order ended"),
 }
+# By the first part of an audit entry's kind.
+EVENT = {
+    "access": Message("Change of access"),
+    "account": Message("Account"),
+    "backup": Message("Backup"),
+    "copy": Message("Register of copies"),
+    "decision": Message("Decision"),
+    "downloaded": Message("Downloaded"),
+    "fixity": Message("Integrity check"),
+    "handed over": Message("Handed over"),
+    "issued": Message("Issued"),
+    "mailed": Message("Sent by e-mail"),
+    "payment": Message("Payment"),
+    "previewed": Message("Previewed by staff"),
+    "printed": Message("Printed"),
+    "refund": Message("Refund"),
+    "request": Message("Request"),
+    "settings": Message("Change of settings"),
+    "sign-in": Message("Sign-in"),
+    "viewed": Message("Read online"),
+}

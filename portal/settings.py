@@ -89,6 +89,7 @@ class Settings(BaseSettings):
     proxies: int = Field(0, ge=0, le=10)
     searches_per_minute: int = Field(600, ge=120)
     metrics_token: SecretStr = NO_SECRET
+    backup_passphrase: SecretStr = NO_SECRET
     web_threads: int = Field(8, ge=1)
     worker_threads: int = Field(2, ge=1)
 

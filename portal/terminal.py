@@ -1,6 +1,7 @@
 """What all commands share."""
 
 import json
+import os
 from typing import Any
 
 import click
@@ -9,6 +10,7 @@ from portal.archive import Archive
 from portal.settings import load_settings
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+port_option = click.option("--port", type=click.IntRange(1, 65535), default=8000, show_default=True)
 
 
 def open_archive(**overrides: Any) -> Archive:
@@ -24,3 +26,9 @@ def print_json(value: dict[str, Any]) -> None:
 
 def warn(text: object) -> None:
     click.echo(str(text), err=True)
+
+
+def lower_priority() -> None:
+    """Long work gives way to readers' pages."""
+    if hasattr(os, "nice"):
+        os.nice(10)

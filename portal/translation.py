@@ -32,3 +32,8 @@ def catalogue(language: str) -> NullTranslations:
 def translate(message: Message, language: str) -> str:
     values = {name: translate(v, language) if isinstance(v, Message) else v for name, v in message.values.items()}
     return catalogue(language).gettext(message.template) % values
+
+
+def dong(amount: int) -> str:
+    """An amount as Vietnamese papers write it."""
+    return f"{amount:,}\u00a0đ".replace(",", ".")

@@ -12,17 +12,17 @@ import sqlalchemy as sa
 from indexer.kinds import Access, Level, strictest
 from portal import clock
 from portal.archive import Db
-from portal.catalogue.models import IndexChange, Record, TextRule
+from portal.catalogue.models import IndexChange, PublishedCode, Record, TextRule
 
 PUBLIC = Record.visible == sa.true()
 STAFF = sa.and_(Record.access != Access.SECRET, Record.destroyed_at.is_(None), Record.removed == sa.false())
 
 _BATCH = 2000
 _INPUTS = (
-    *(Record.id, Record.level, Record.parent_id, Record.link_id, Record.link_key),
+    *(Record.id, Record.code, Record.level, Record.fonds_id, Record.parent_id, Record.link_id, Record.link_key),
     *(Record.source_access, Record.staff_access, Record.text_rule),
     *(Record.withdrawn, Record.removed, Record.closed_until, Record.destroyed_at),
-    *(Record.access, Record.visible, Record.text_searchable, Record.was_public),
+    *(Record.access, Record.visible, Record.text_searchable),
 )
 
 
@@ -43,6 +43,11 @@ def find_for_staff(db: Db, code: str) -> Record | None:
 
 def staff_may_see(record: Record) -> bool:
     return record.access != Access.SECRET and not record.destroyed_at and not record.removed
+
+
+def staff_may_open(record: Record) -> bool:
+    """A held record's file is for nobody until its access is set."""
+    return staff_may_see(record) and record.access != Access.HELD
 
 
 def may_deliver(record: Record, approved_as: Access) -> bool:
@@ -73,7 +78,7 @@ def refresh(db: Db, record_ids: Iterable[int]) -> None:
         wave = reached
     for loaded in list(db.identity_map.values()):
         if isinstance(loaded, Record):
-            db.expire(loaded, ["access", "visible", "text_searchable", "was_public", "changed_at"])
+            db.expire(loaded, ["access", "visible", "text_searchable", "changed_at"])
 
 
 def batches(ids: Sequence[int]) -> Iterator[Sequence[int]]:
@@ -99,15 +104,20 @@ def _settle(db: Db, ids: Sequence[int], changed: set[int], veiled: set[int]) -> 
             veiled.add(row.id)
         groups.setdefault(new, []).append(row.id)
     for exposure, members in groups.items():
-        values: dict[str, Any] = {**exposure._asdict(), "changed_at": clock.now()}
+        settled = sa.update(Record).where(Record.id.in_(members)).values(**exposure._asdict(), changed_at=clock.now())
+        db.execute(settled.execution_options(synchronize_session=False))
         if exposure.visible:
-            values["was_public"] = True
-        db.execute(
-            sa.update(Record).where(Record.id.in_(members)).values(values).execution_options(synchronize_session=False)
-        )
+            _note_published(db, [rows[record_id] for record_id in members], rows)
     if news:
         db.execute(sa.insert(IndexChange), news)
     return moved
+
+
+def _note_published(db: Db, public: Sequence[Any], rows: dict[int, Any]) -> None:
+    noting = db.upsert(PublishedCode)
+    latest = {"record_id": noting.excluded.record_id, "fonds_code": noting.excluded.fonds_code}
+    codes = [{"code": row.code, "record_id": row.id, "fonds_code": rows.get(row.fonds_id, row).code} for row in public]
+    db.execute(noting.on_conflict_do_update(index_elements=["code"], set_=latest), codes)
 
 
 def _with_all_they_depend_on(db: Db, ids: Sequence[int]) -> dict[int, Any]:

@@ -5,13 +5,13 @@ from datetime import date
 
 import sqlalchemy as sa
 
-from indexer.kinds import Access
+from indexer.kinds import Access, Level
 from indexer.messages import Message, Problem
 from portal import clock
 from portal.access import policy
 from portal.archive import Db
 from portal.audit import service as audit
-from portal.catalogue.models import Record
+from portal.catalogue.models import Record, Standing, TextRule
 
 
 def set_access(db: Db, records: Sequence[Record], access: Access | None, actor_id: int | None, reason: str) -> None:
@@ -42,3 +42,14 @@ def close_until(db: Db, record: Record, last_day: date | None, actor_id: int | N
 def end_past_closures(db: Db) -> None:
     for record in db.scalars(sa.select(Record).where(Record.closed_until < clock.today())).all():
         close_until(db, record, None, None, "")
+
+
+def set_rules(
+    db: Db, record: Record, actor_id: int | None, *, rare: bool, text_rule: TextRule, standing: Standing
+) -> None:
+    record.rare = rare
+    if record.level == Level.FONDS:
+        record.text_rule, record.standing = text_rule, standing
+    rules = f"rare: {rare}; text: {record.text_rule}; standing approval: {record.standing}"
+    audit.log(db, "settings.record", actor_id, record.code, rules, record.id)
+    policy.refresh(db, [record.id])

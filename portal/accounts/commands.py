@@ -1,3 +1,4 @@
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -37,7 +38,7 @@ def _account(login: str) -> Iterator[tuple[Db, User]]:
 
 def _settle_password(db: Db, user: User, given: str, from_stdin: bool) -> None:
     if from_stdin:
-        sign_in.set_password(db, user, click.get_text_stream("stdin").readline().rstrip("\r\n"))
+        sign_in.set_password(db, user, sys.stdin.readline().rstrip("\r\n"))
     db.commit()
     click.echo("The password is set." if from_stdin else f"First password, to be changed at sign-in: {given}")
 

@@ -54,3 +54,10 @@ def check(db: Db, user: User, code: str) -> None:
         used = db.scalar(mine.returning(RecoveryCode.user_id))
     if not used:
         raise sign_in.refuse(db, user, _WRONG)
+
+
+def turn_off(db: Db, user: User) -> None:
+    if sign_in.is_strict(db, user):
+        raise Problem(Message("Your account must have two-step sign-in."))
+    service.forget_second_factor(db, user)
+    audit.log(db, "account.second factor cleared", user.id, f"user {user.id}")

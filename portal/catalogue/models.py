@@ -97,7 +97,6 @@ class Record(Base):
     access: Mapped[Access] = mapped_column(default=Access.HELD, index=True)
     visible: Mapped[bool] = mapped_column(default=False)
     text_searchable: Mapped[bool] = mapped_column(default=False)
-    was_public: Mapped[bool] = mapped_column(default=False)
     changed_at: Mapped[datetime] = mapped_column(default=clock.now, index=True)
 
     parent: Mapped["Record | None"] = relationship(remote_side=id, foreign_keys=parent_id)
@@ -178,6 +177,16 @@ class TopicRecord(Base):
 
     topic_id: Mapped[int] = mapped_column(ForeignKey("topics.id", ondelete="CASCADE"), primary_key=True)
     record_id: Mapped[int] = mapped_column(ForeignKey("records.id"), primary_key=True, index=True)
+
+
+class PublishedCode(Base):
+    """Every code that was ever public. Harvesters must hear when one is withdrawn, renumbered or made secret."""
+
+    __tablename__ = "published_codes"
+
+    code: Mapped[str] = mapped_column(primary_key=True)
+    record_id: Mapped[int] = mapped_column(ForeignKey("records.id"))
+    fonds_code: Mapped[str]
 
 
 class IndexChange(Base):

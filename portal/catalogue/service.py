@@ -59,6 +59,11 @@ def children(record: Record, shown: sa.ColumnElement[bool]) -> sa.Select[Record]
     return sa.select(Record).where(Record.parent_id == record.id, shown).order_by(Record.ordinal, Record.id)
 
 
+def fonds_titles(db: Db, shown: sa.ColumnElement[bool]) -> dict[str, str]:
+    fonds = sa.select(Record.code, Record.title).where(Record.level == Level.FONDS, shown)
+    return {code: title or code for code, title in db.execute(fonds.order_by(Record.title))}
+
+
 def documents_counted(db: Db, fonds: Iterable[Record], shown: sa.ColumnElement[bool]) -> dict[int | None, int]:
     counting = sa.select(Record.fonds_id, sa.func.count()).group_by(Record.fonds_id)
     within = Record.fonds_id.in_([one.id for one in fonds])

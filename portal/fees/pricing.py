@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from indexer.kinds import Level
+from indexer.kinds import Level, is_recording
 from portal.accounts.models import ORDINARY_CATEGORY
 from portal.catalogue.models import File, Record
 from portal.copies.models import Kind
@@ -48,12 +48,8 @@ def _files(wanted: Wanted) -> Sequence[File]:
     return wanted.record.content[:1] if wanted.pages else wanted.record.content
 
 
-def _is_recording(file: File) -> bool:
-    return file.media_type.startswith(("audio/", "video/"))
-
-
 def minutes(wanted: Wanted) -> int | None:
-    recordings = [file.seconds for file in _files(wanted) if _is_recording(file)]
+    recordings = [file.seconds for file in _files(wanted) if is_recording(file.media_type)]
     if None in recordings:
         return wanted.counted_pages
     return sum(max(math.ceil(round(seconds or 0) / 60), 1) for seconds in recordings)
@@ -64,7 +60,7 @@ def page_count(wanted: Wanted) -> int | None:
         return len(chosen_pages(wanted.pages) or ())
     if not wanted.record.content:
         return wanted.counted_pages or wanted.record.stated_pages or None
-    counts = [file.pages for file in _files(wanted) if not _is_recording(file)]
+    counts = [file.pages for file in _files(wanted) if not is_recording(file.media_type)]
     return wanted.counted_pages if None in counts else sum(filter(None, counts))
 
 

@@ -85,3 +85,7 @@ def mark_refunded(db: Db, refund: Refund, cashier_id: int, note: str) -> None:
     if not db.scalar(owed.values(done_at=clock.now(), note=note).returning(Refund.id)):
         raise Problem(Message("This refund is already recorded as made."))
     audit.log(db, "refund.made", cashier_id, refund.invoice.code, f"{refund.amount} đ")
+
+
+def refunds_of(db: Db, request_id: int) -> Sequence[Refund]:
+    return db.scalars(sa.select(Refund).join(Invoice).where(Invoice.request_id == request_id).order_by(Refund.id)).all()

@@ -1,4 +1,4 @@
-"""Run by Alembic with the connection that `portal.database.migrate` opened."""
+"""Run by Alembic with the connection that `portal.database.upgrade` was given."""
 
 from alembic import context
 

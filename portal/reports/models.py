@@ -1,6 +1,5 @@
 from datetime import datetime
 from enum import StrEnum
-from typing import Any
 
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
@@ -23,7 +22,6 @@ class Result(Base):
     request_id: Mapped[int] = mapped_column(ForeignKey("requests.id"), primary_key=True)
     state: Mapped[ResultState] = mapped_column(default=ResultState.EDITING, index=True)
     introduction: Mapped[str] = mapped_column(default="")
-    tables: Mapped[list[dict[str, Any]]] = mapped_column(default=list)
     edited_by_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))
     approved_by_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))
     approved_at: Mapped[datetime | None]

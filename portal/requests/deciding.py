@@ -18,6 +18,7 @@ from portal.notices import service as notices
 from portal.requests import lifecycle, paying
 from portal.requests.lifecycle import Step
 from portal.requests.models import Item, Request, State
+from portal.translation import dong
 
 
 @dataclass
@@ -166,6 +167,8 @@ def _close_round(db: Db, request: Request, approved: Sequence[Item], free: bool 
         if invoice.state == InvoiceState.PAID:
             settled += unpaid
         else:
-            amount, day = f"{invoice.total:,}".replace(",", "."), clock.written_day(invoice.pay_by)
-            lifecycle.tell(db, request, Message("Please pay %(amount)s đ by %(day)s.", amount=amount, day=day))
+            asking = Message(
+                "Please pay %(amount)s by %(day)s.", amount=dong(invoice.total), day=clock.written_day(invoice.pay_by)
+            )
+            lifecycle.tell(db, request, asking)
     paying.release(db, request, settled)

@@ -31,12 +31,15 @@ def may_deliver(item: Item) -> bool:
 
 def withhold_restricted(db: Db, request: Request, items: Sequence[Item]) -> None:
     if restricted := [item for item in items if not may_deliver(item)]:
-        lifecycle.lose(db, restricted, Step.WITHHOLD)
-        news = Message(
-            "%(count)s item(s) can no longer be provided. What you paid for them will be refunded.",
-            count=len(restricted),
-        )
-        lifecycle.tell(db, request, news)
+        _withhold(db, request, restricted)
+
+
+def _withhold(db: Db, request: Request, items: Sequence[Item]) -> None:
+    lifecycle.lose(db, items, Step.WITHHOLD)
+    news = Message(
+        "%(count)s item(s) can no longer be provided. What you paid for them will be refunded.", count=len(items)
+    )
+    lifecycle.tell(db, request, news)
 
 
 def order_for(db: Db, item: Item) -> Order:
@@ -146,3 +149,16 @@ def hand_over(db: Db, request_id: int, actor: User, remark: str) -> None:
         else Message("It was handed over at the counter.")
     )
     lifecycle.tell(db, request, news, remark)
+
+
+def give_up(db: Db, request_id: int, item_id: int, actor: User, reason: str) -> None:
+    """For what was paid for and turns out impossible: a lost original, a subject with no records."""
+    request = lifecycle.lock(db, request_id)
+    items = [item for item in request.items_in(State.PAID, State.TO_HAND_OVER) if item.id == item_id]
+    if not items or not reason or actor.id == request.reader_id:
+        raise Problem(
+            Message("Give a reason. Only another reader's item that is paid for and undelivered can be given up.")
+        )
+    items[0].reason = reason
+    _withhold(db, request, items)
+    audit.log(db, "decision.given up", actor.id, request.code, record_id=items[0].record_id)

@@ -1,7 +1,7 @@
 """What happens to a request besides decisions and payments: messages, cancelling, and time passing."""
 
 from collections.abc import Callable, Iterator
-from datetime import timedelta
+from datetime import date, timedelta
 
 import sqlalchemy as sa
 
@@ -14,7 +14,7 @@ from portal.catalogue.models import Record
 from portal.fees.models import Invoice, InvoiceState
 from portal.requests import delivering, lifecycle
 from portal.requests.lifecycle import Step
-from portal.requests.models import Item, Request, State
+from portal.requests.models import CalendarDay, Item, Request, State
 
 REMINDER_DAYS = 2
 CANCELLABLE = lifecycle.TRANSITIONS[Step.CANCEL][0]
@@ -52,6 +52,17 @@ def write_message(db: Db, request_id: int, author: User, text: str) -> None:
         lifecycle.note(db, request, Message("Message from the reader"), text)
     else:
         lifecycle.tell(db, request, Message("Message from the archive"), text)
+
+
+def set_day(db: Db, actor: User, day: date, is_working: bool | None, note: str) -> None:
+    """None goes back to the national calendar. Deadlines that are still running move with it."""
+    db.execute(sa.delete(CalendarDay).where(CalendarDay.day == day))
+    if is_working is not None:
+        db.add(CalendarDay(day=day, is_working=is_working, note=note))
+    audit.log(db, "settings.calendar", actor.id, day.isoformat(), f"working: {is_working}")
+    running = sa.select(Request).where(Request.answered_at.is_(None), Request.due_on >= day)
+    for request in db.scalars(running.options(*lifecycle.WITH_RECORDS)).all():
+        lifecycle.set_deadline(db, request)
 
 
 def _each(archive: Archive, which: sa.Select[int]) -> Iterator[tuple[Db, Request]]:

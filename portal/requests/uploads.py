@@ -1,5 +1,6 @@
 """Evidence and official letters. They are kept encrypted, in the database, so backups and erasure cover them."""
 
+from collections.abc import Collection
 from typing import IO
 
 import sqlalchemy as sa
@@ -56,3 +57,9 @@ def of_draft(db: Db, owner_id: int) -> list[Upload]:
 
 def content_of(db: Db, upload: Upload) -> bytes:
     return db.archive.keys.decrypt_bytes(upload.content_encrypted)
+
+
+def drop_from_draft(db: Db, owner_id: int, upload_ids: Collection[int]) -> None:
+    for upload in of_draft(db, owner_id):
+        if upload.id in upload_ids:
+            db.delete(upload)

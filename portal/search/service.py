@@ -52,6 +52,10 @@ class Results:
     # True when no record has all the words, and these are the closest.
     relaxed: bool = False
 
+    @property
+    def last_page(self) -> int:
+        return -(-min(self.total, DEEPEST) // PAGE_SIZE)
+
 
 def plan_for(db: Db, question: Question, for_staff: bool = False) -> Plan:
     written = db.execute(sa.select(Abbreviation.short, Abbreviation.full).order_by(Abbreviation.id))
@@ -79,11 +83,20 @@ def compose(matching: Node, limits: Sequence[Node], ranking: Sequence[Node] = ()
 
 
 def search(
-    db: Db, question: Question, *, offset: int = 0, limit: int = PAGE_SIZE, facets: bool = True, for_staff: bool = False
+    db: Db,
+    question: Question,
+    *,
+    offset: int = 0,
+    limit: int = PAGE_SIZE,
+    facets: bool = True,
+    for_staff: bool = False,
+    all_text: bool = False,
 ) -> Results:
+    """`for_staff` reaches hidden records. `all_text` keeps to public records, but matches inside conditional ones."""
+    all_text = all_text or for_staff
     if offset + limit > DEEPEST:
         raise Problem(Message("Only the first 10,000 results can be listed. Add words or filters to narrow them."))
-    engine, plan = ready_engine(db), plan_for(db, question, for_staff)
+    engine, plan = ready_engine(db), plan_for(db, question, all_text)
     scope = [] if for_staff else [public_scope(db)]
     limits = [*scope, *_narrowing(db, question, for_staff)]
     sort = None if question.sort == "relevance" else question.sort
@@ -98,7 +111,7 @@ def search(
         facets=FACET_SIZES if facets else {},
     )
     records = records_by_id(db, found.ids, for_staff)
-    places = inside.places(db, [record for record in records if for_staff or record.text_searchable], plan)
+    places = inside.places(db, [record for record in records if all_text or record.text_searchable], plan)
     hits = [Hit(record, places.get(record.id, [])) for record in records]
     return Results(found.total, hits, _named_facets(db, found.facets), plan, bool(enough and found.total))
 

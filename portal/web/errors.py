@@ -3,7 +3,7 @@
 import logging
 
 import sqlalchemy as sa
-from flask import Flask, flash, g, jsonify, render_template, request
+from flask import Flask, Response, flash, g, jsonify, render_template, request
 from flask.typing import ResponseReturnValue
 from flask_wtf.csrf import CSRFError
 from werkzeug.exceptions import HTTPException
@@ -28,7 +28,7 @@ _EXPLANATIONS = {
 _NOT_UNDERSTOOD = (Message("We could not do that"), Message("Go back, reload the page and try again."))
 
 
-def error_page(status: int, detail: Message | None = None) -> ResponseReturnValue:
+def error_page(status: int, detail: Message | None = None) -> tuple[Response | str, int, dict[str, str]]:
     heading, advice = _EXPLANATIONS.get(status, _NOT_UNDERSTOOD)
     headers = {"Retry-After": "60"} if status in (429, 503) else {}
     if request.path.startswith("/api/"):
@@ -41,8 +41,8 @@ def error_page(status: int, detail: Message | None = None) -> ResponseReturnValu
 
 def _http_error(error: HTTPException) -> ResponseReturnValue:
     stale = Message("The form was open too long. Go back, reload the page and send it again.")
-    body, status, headers = error_page(error.code or 500, stale if isinstance(error, CSRFError) else None)  # type: ignore[misc]
-    return body, status, {**headers, **{k: v for k, v in error.get_headers() if k in ("Allow", "Content-Range")}}  # type: ignore[dict-item,return-value]
+    body, status, headers = error_page(error.code or 500, stale if isinstance(error, CSRFError) else None)
+    return body, status, {**headers, **{k: v for k, v in error.get_headers() if k in ("Allow", "Content-Range")}}
 
 
 def _refusal(problem: Problem) -> ResponseReturnValue:

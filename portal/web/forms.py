@@ -56,29 +56,29 @@ def text(
 ) -> Any:
     kind = wtforms.TextAreaField if rows > 1 else wtforms.StringField
     extra: dict[str, Any] = {**attributes, "rows": rows} if rows > 1 else attributes
-    return kind(label, [_limits(required, longest)], filters=[tidy], description=hint or "", render_kw=extra)  # type: ignore[arg-type]
+    return kind(label, [_limits(required, longest)], filters=[tidy], description=hint or "", render_kw=extra)
 
 
 def password(label: Message, autocomplete: str, hint: Message | None = None) -> Any:
     extra = {"autocomplete": autocomplete}
-    return wtforms.PasswordField(label, [_limits(True, 256)], description=hint or "", render_kw=extra)  # type: ignore[arg-type]
+    return wtforms.PasswordField(label, [_limits(True, 256)], description=hint or "", render_kw=extra)
 
 
-class _Choice(wtforms.SelectField):
+class _Choice(wtforms.SelectField):  # type: ignore[misc]
     def pre_validate(self, form: Any) -> None:
         if not any(chosen for _value, _label, chosen, _extra in self.iter_choices()):
             raise StopValidation(say(Message("Choose an answer for “%(field)s”.", field=self.label.text)))
 
 
 def choice(
-    label: Message, options: Mapping[Any, Message], default: str | None = None, hint: Message | None = None
+    label: Message, options: Mapping[Any, Message | str], default: str | None = None, hint: Message | None = None
 ) -> Any:
     choices = [(str(value), name) for value, name in options.items()]
-    return _Choice(label, choices=choices, default=default, description=hint or "")  # type: ignore[arg-type]
+    return _Choice(label, choices=choices, default=default, description=hint or "")
 
 
 def checkbox(label: Message, hint: Message | None = None) -> Any:
-    return wtforms.BooleanField(label, description=hint or "")  # type: ignore[arg-type]
+    return wtforms.BooleanField(label, description=hint or "")
 
 
 def whole_number(typed: str | None, name: Message, least: int = 0, most: int = 10**12) -> int:

@@ -293,7 +293,6 @@ def _create_tables() -> None:
         sa.Column("access", sa.String(32), nullable=False),
         sa.Column("visible", sa.Boolean(), nullable=False),
         sa.Column("text_searchable", sa.Boolean(), nullable=False),
-        sa.Column("was_public", sa.Boolean(), nullable=False),
         sa.Column("changed_at", sa.DateTime(), nullable=False),
         sa.ForeignKeyConstraint(["fonds_id"], ["records.id"], name="fk_records_fonds_id"),
         sa.ForeignKeyConstraint(["link_id"], ["records.id"], name="fk_records_link_id"),
@@ -451,11 +450,18 @@ def _create_tables() -> None:
     op.create_index("ix_invoices_request_id", "invoices", ["request_id"])
     op.create_index("ix_invoices_state", "invoices", ["state"])
     op.create_table(
+        "published_codes",
+        sa.Column("code", sa.Text(), nullable=False),
+        sa.Column("record_id", sa.Integer(), nullable=False),
+        sa.Column("fonds_code", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["record_id"], ["records.id"], name="fk_published_codes_record_id"),
+        sa.PrimaryKeyConstraint("code", name="pk_published_codes"),
+    )
+    op.create_table(
         "results",
         sa.Column("request_id", sa.Integer(), nullable=False),
         sa.Column("state", sa.String(32), nullable=False),
         sa.Column("introduction", sa.Text(), nullable=False),
-        sa.Column("tables", sa.JSON(), nullable=False),
         sa.Column("edited_by_id", sa.Integer(), nullable=True),
         sa.Column("approved_by_id", sa.Integer(), nullable=True),
         sa.Column("approved_at", sa.DateTime(), nullable=True),

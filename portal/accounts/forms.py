@@ -1,0 +1,88 @@
+from indexer.messages import Message
+from portal import labels
+from portal.accounts.models import ORDINARY_CATEGORY
+from portal.accounts.service import Particulars
+from portal.web import forms
+
+_LOGIN = Message("E-mail address or phone number")
+_PASSWORD_HINT = Message("At least 8 characters. Staff need a small letter, a capital, a digit and a symbol.")
+
+
+class SignInForm(forms.Form):
+    login = forms.text(_LOGIN, autocomplete="username", autocapitalize="none")
+    password = forms.password(Message("Password"), "current-password")
+
+
+class LoginForm(forms.Form):
+    login = forms.text(_LOGIN, autocomplete="username", autocapitalize="none")
+
+
+class CodeForm(forms.Form):
+    code = forms.text(Message("Code"), 40, autocomplete="one-time-code")
+
+
+class CurrentPasswordForm(forms.Form):
+    current = forms.password(Message("Your current password"), "current-password")
+
+
+class NewPasswordForm(forms.Form):
+    password = forms.password(Message("New password"), "new-password", _PASSWORD_HINT)
+
+
+class ChangePasswordForm(CurrentPasswordForm, NewPasswordForm):
+    pass
+
+
+class SecondFactorForm(CurrentPasswordForm, CodeForm):
+    pass
+
+
+class ParticularsForm(forms.Form):
+    """The fields of Art. 35.2.a."""
+
+    full_name = forms.text(
+        Message("Full name"),
+        hint=Message("As on your identity document. It is printed on certificates."),
+        autocomplete="name",
+    )
+    id_kind = forms.choice(
+        Message("Identity document"),
+        {
+            "personal": Message("Personal identification number (12 digits)"),
+            "other": Message("Passport or another document"),
+        },
+        "personal",
+    )
+    id_number = forms.text(Message("Number of the document"), 40, autocomplete="off")
+    email = forms.text(
+        Message("E-mail address"),
+        254,
+        required=False,
+        hint=Message("Give an e-mail address, a phone number, or both."),
+        autocomplete="email",
+        inputmode="email",
+    )
+    phone = forms.text(Message("Phone number"), 30, required=False, autocomplete="tel", inputmode="tel")
+    workplace = forms.text(Message("Workplace"), required=False, autocomplete="organization")
+    category = forms.choice(Message("Priority category"), labels.CATEGORY, ORDINARY_CATEGORY)
+    note = forms.text(Message("Notes"), 1000, required=False, rows=2)
+
+    def particulars(self, **kept: str) -> Particulars:
+        """`kept` stands in for fields that were taken off the form."""
+        names = ("full_name", "email", "phone", "id_number", "workplace", "category", "note")
+        given = {"full_name": "", **kept, **{name: self[name].data for name in names if name in self}}
+        return Particulars(**given, id_is_personal="id_kind" in self and self.id_kind.data == "personal")
+
+
+class RegistrationForm(ParticularsForm):
+    password = forms.password(
+        Message("Password"), "new-password", Message("At least 8 characters. A few unrelated words work well.")
+    )
+
+
+class CorrectionForm(ParticularsForm):
+    id_number = forms.text(Message("New number of the document"), 40, required=False, autocomplete="off")
+
+
+class OwnDetailsForm(ParticularsForm, CurrentPasswordForm):
+    pass

@@ -1,0 +1,146 @@
+"""A user's own account."""
+
+import json
+
+import pyotp
+from flask import Blueprint, flash, g, render_template, session, url_for
+from flask.typing import ResponseReturnValue
+
+from indexer.messages import Message, Problem
+from portal.accounts import browser, forms, identity, service, sign_in
+from portal.accounts import second_factor as codes
+from portal.accounts.models import AccountState
+from portal.requests import personal_data
+from portal.web.context import archive, db, user
+from portal.web.downloads import send_bytes
+from portal.web.forms import Form, done, shown_on
+from portal.web.language import language, say
+from portal.web.permissions import Who, allow
+from portal.web.qr import qr_code
+
+blueprint = Blueprint("account", __name__, url_prefix="/account")
+
+
+def _guarded(form: Form) -> Form:
+    if not user().password_hash:  # signs in only through the provider
+        del form.current
+    return form
+
+
+def _check_password(form: Form) -> None:
+    if "current" in form:
+        try:
+            sign_in.check_password(db(), user().login, form.current.data)
+        except Problem:
+            raise Problem(Message("That is not your current password."), "current") from None
+
+
+@blueprint.get("")
+@allow(Who.SIGNED_IN)
+def show() -> ResponseReturnValue:
+    return render_template("accounts/show.html", id_number=identity.masked(service.id_number_of(db(), user())))
+
+
+@blueprint.route("/details", methods=["GET", "POST"])
+@allow(Who.SIGNED_IN)
+def details() -> ResponseReturnValue:
+    form = _guarded(forms.OwnDetailsForm(obj=user()))
+    # Certificates carry the name and number that the archive accepted, so only staff change those.
+    if user().state == AccountState.ACTIVE:
+        del form.full_name
+    if user().state == AccountState.ACTIVE and user().id_number_encrypted:
+        del form.id_kind, form.id_number
+    if form.validate_on_submit():
+        with shown_on(form):
+            _check_password(form)
+            service.change_particulars(db(), user(), user(), form.particulars(full_name=user().full_name))
+            return done(Message("Saved."), url_for(".show"))
+    lead = Message("Once your account is issued, only the archive can correct your name and number.")
+    return render_template(
+        "form.html", form=form, heading=Message("Change my details"), lead=lead, action=Message("Save")
+    )
+
+
+@blueprint.post("/confirm-again")
+@allow(Who.SIGNED_IN)
+def confirm_again() -> ResponseReturnValue:
+    service.ask_to_confirm(db(), user())
+    return done(Message("We have sent the link again."))
+
+
+@blueprint.route("/password", methods=["GET", "POST"])
+@allow(Who.SIGNED_IN)
+def password() -> ResponseReturnValue:
+    form = _guarded(forms.ChangePasswordForm())
+    if form.validate_on_submit():
+        with shown_on(form):
+            _check_password(form)
+            service.change_password(db(), user(), form.password.data)
+            response = browser.enter(user(), second_factor_passed=True)
+            flash(say(Message("Your password is changed.")), "success")
+            return response
+    lead = (
+        Message("Replace the password that you were given with one of your own.") if user().must_change_password else ""
+    )
+    return render_template(
+        "form.html", form=form, heading=Message("Choose a new password"), lead=lead, action=Message("Save")
+    )
+
+
+@blueprint.route("/second-factor", methods=["GET", "POST"])
+@allow(Who.SIGNED_IN)
+def second_factor() -> ResponseReturnValue:
+    form, keys = _guarded(forms.SecondFactorForm()), archive().keys
+    secret = keys.decrypt(session.setdefault("new secret", keys.encrypt(pyotp.random_base32())))
+    if form.validate_on_submit():
+        with shown_on(form):
+            _check_password(form)
+            recovery = codes.enrol(db(), user(), secret, form.code.data)
+            db().commit()
+            del session["new secret"]
+            return render_template("accounts/recovery_codes.html", codes=recovery)
+    address = pyotp.TOTP(secret).provisioning_uri(name=user().login, issuer_name="Phong Doc")
+    return render_template("accounts/second_factor.html", form=form, secret=secret, qr=qr_code(address))
+
+
+@blueprint.route("/second-factor/off", methods=["GET", "POST"])
+@allow(Who.SIGNED_IN)
+def second_factor_off() -> ResponseReturnValue:
+    form = _guarded(forms.CurrentPasswordForm())
+    if form.validate_on_submit():
+        with shown_on(form):
+            _check_password(form)
+            codes.turn_off(db(), user())
+            return done(Message("Saved."), url_for(".show"))
+    return render_template(
+        "form.html", form=form, heading=Message("Turn off two-step sign-in"), lead="", action=Message("Confirm")
+    )
+
+
+@blueprint.get("/export")
+@allow(Who.SIGNED_IN)
+def export() -> ResponseReturnValue:
+    held = personal_data.export(db(), user(), language())
+    return send_bytes(
+        json.dumps(held, ensure_ascii=False, indent=2, default=str).encode(), "phongdoc-du-lieu-ca-nhan.json"
+    )
+
+
+@blueprint.route("/close", methods=["GET", "POST"])
+@allow(Who.SIGNED_IN)
+def close() -> ResponseReturnValue:
+    form = _guarded(forms.CurrentPasswordForm())
+    if form.validate_on_submit():
+        with shown_on(form):
+            _check_password(form)
+            personal_data.close_account(db(), user())
+            session.clear()
+            g.user = None
+            return done(Message("Your account is closed."), url_for("catalogue.home"))
+    lead = Message(
+        "Your details, evidence and messages are erased, and this cannot be undone. The archive keeps its record of "
+        "requests, payments and the copies issued to you, so that those copies can still be verified."
+    )
+    return render_template(
+        "form.html", form=form, heading=Message("Close my account"), lead=lead, action=Message("Close my account")
+    )

@@ -1,0 +1,115 @@
+"""Staff's side of accounts. Archivists look after readers; administrators also after staff."""
+
+import sqlalchemy as sa
+from flask import Blueprint, abort, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from indexer.messages import Message
+from portal import clock
+from portal.accounts import forms, identity, service
+from portal.accounts.models import AccountState, Role, User
+from portal.audit import service as audit
+from portal.requests.calendar import Calendar
+from portal.web.context import archive, db, user
+from portal.web.forms import done, shown_on, tidy
+from portal.web.paging import paginate
+from portal.web.permissions import allow
+
+blueprint = Blueprint("people", __name__, url_prefix="/staff/accounts")
+_MANAGERS = (Role.ARCHIVIST, Role.ADMINISTRATOR)
+
+
+def _person(user_id: int) -> User:
+    return db().get(User, user_id) or abort(404)
+
+
+@blueprint.route("", methods=["GET", "POST"])
+@allow(*_MANAGERS)
+def listing() -> ResponseReturnValue:
+    """Searching is a POST, which keeps identification numbers out of addresses and logs."""
+    typed, calendar, days = tidy(request.form.get("q"))[:200], Calendar(db()), archive().settings.deadline_account
+    return render_template(
+        "accounts/staff_listing.html",
+        typed=typed,
+        page=paginate(service.search(db(), typed)),
+        masked=lambda person: identity.masked(service.id_number_of(db(), person)),
+        due=lambda person: calendar.after(clock.day_of(person.created_at), days),
+    )
+
+
+@blueprint.route("/new", methods=["GET", "POST"])
+@allow(*_MANAGERS)
+def create() -> ResponseReturnValue:
+    form = forms.ParticularsForm()
+    if form.validate_on_submit():
+        with shown_on(form):
+            person, password = service.open_for(db(), user(), form.particulars())
+            db().commit()
+            return render_template("accounts/staff_password.html", person=person, password=password)
+    lead = Message("For a visitor or a new colleague. A phone number is enough.")
+    return render_template(
+        "form.html",
+        frame="staff.html",
+        form=form,
+        heading=Message("Open an account"),
+        lead=lead,
+        action=Message("Open an account"),
+    )
+
+
+@blueprint.get("/<int:user_id>")
+@allow(*_MANAGERS)
+def show(user_id: int) -> ResponseReturnValue:
+    person = _person(user_id)
+    same_number = sa.select(User).where(User.id_number_digest == (person.id_number_digest or "-"), User.id != person.id)
+    audit.log(db(), "account.looked at", user().id, f"user {person.id}")
+    db().commit()
+    return render_template(
+        "accounts/staff_show.html",
+        person=person,
+        id_number=service.id_number_of(db(), person),
+        twins=db().scalars(same_number.limit(10)).all(),
+    )
+
+
+@blueprint.route("/<int:user_id>/details", methods=["GET", "POST"])
+@allow(*_MANAGERS)
+def correct(user_id: int) -> ResponseReturnValue:
+    person = _person(user_id)
+    form = forms.CorrectionForm(obj=person)
+    if form.validate_on_submit():
+        with shown_on(form):
+            service.correct(db(), user(), person, form.particulars())
+            return done(Message("Saved."), url_for(".show", user_id=user_id))
+    return render_template(
+        "form.html",
+        frame="staff.html",
+        form=form,
+        heading=Message("Correct the details"),
+        lead="",
+        action=Message("Save"),
+    )
+
+
+@blueprint.post("/<int:user_id>")
+@allow(*_MANAGERS)
+def change(user_id: int) -> ResponseReturnValue:
+    person, action = _person(user_id), request.form["action"]
+    if action == "password":
+        password = service.give_password(db(), user(), person)
+        db().commit()
+        return render_template("accounts/staff_password.html", person=person, password=password)
+    if action == "second factor":
+        service.clear_second_factor(db(), user(), person)
+    elif action in (AccountState.ACTIVE, AccountState.REFUSED, AccountState.DISABLED):
+        service.set_state(db(), user(), person, AccountState(action), tidy(request.form.get("reason"))[:500])
+    else:
+        abort(400)
+    return done(Message("Saved."))
+
+
+@blueprint.post("/<int:user_id>/roles")
+@allow(Role.ADMINISTRATOR)
+def roles(user_id: int) -> ResponseReturnValue:
+    service.set_roles(db(), user(), _person(user_id), request.form.getlist("roles", type=Role))
+    return done(Message("Saved."))

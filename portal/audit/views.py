@@ -1,0 +1,27 @@
+from flask import Blueprint, render_template, request
+from flask.typing import ResponseReturnValue
+
+from indexer.messages import Message
+from portal.accounts.models import Role
+from portal.audit import reading, service
+from portal.web.context import db
+from portal.web.forms import done, tidy, typed_day
+from portal.web.paging import paginate
+from portal.web.permissions import allow
+
+blueprint = Blueprint("audit", __name__, url_prefix="/staff/audit")
+
+
+@blueprint.get("")
+@allow(Role.ADMINISTRATOR)
+def entries() -> ResponseReturnValue:
+    first, last = (typed_day(request.args[name]) if request.args.get(name) else None for name in ("from", "to"))
+    page = paginate(reading.matching(tidy(request.args.get("q")), first, last))
+    return render_template("audit/entries.html", page=page, names=reading.actor_names(db(), page.rows))
+
+
+@blueprint.post("/check")
+@allow(Role.ADMINISTRATOR)
+def check() -> ResponseReturnValue:
+    count, _digest = service.check_chain(db())
+    return done(Message("The chain is whole: none of its %(count)s entries was changed or removed.", count=count))

@@ -1,0 +1,138 @@
+"""Staff's side of the catalogue: a record's access and history, a fonds' rules, and topics."""
+
+import sqlalchemy as sa
+from flask import Blueprint, abort, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from indexer.kinds import Access
+from indexer.messages import Message, Problem
+from portal.access import policy
+from portal.access import service as access
+from portal.accounts.models import Role
+from portal.audit import reading as audit_log
+from portal.audit.models import AuditEntry
+from portal.catalogue import service
+from portal.catalogue.models import Record, Standing, TextRule, Topic
+from portal.search import indexing
+from portal.search import service as search
+from portal.search.question import read_question
+from portal.web.context import archive, db, user
+from portal.web.forms import done, tidy, typed_day
+from portal.web.paging import page_number, paginate
+from portal.web.permissions import allow
+
+blueprint = Blueprint("curation", __name__, url_prefix="/staff")
+_KEEPERS = (Role.ARCHIVIST, Role.APPROVER, Role.ADMINISTRATOR)
+
+
+def _saved(to: str | None = None) -> ResponseReturnValue:
+    response = done(Message("Saved."), to)
+    indexing.catch_up_if_quick(archive())
+    return response
+
+
+def _record(code: str) -> Record:
+    return policy.find_for_staff(db(), code) or abort(404)
+
+
+@blueprint.get("/records")
+@allow(*_KEEPERS)
+def find() -> ResponseReturnValue:
+    number = page_number()
+    if request.args.get("q"):
+        offset = (number - 1) * search.PAGE_SIZE
+        results = search.search(db(), read_question(request.args), offset=offset, facets=False, for_staff=True)
+        return render_template("catalogue/staff_find.html", results=results, number=number, last=results.last_page)
+    changed = sa.or_(
+        Record.withdrawn, Record.closed_until.is_not(None), Record.staff_access.in_(["conditional", "held"])
+    )
+    page = paginate(sa.select(Record).where(policy.STAFF, changed).order_by(Record.changed_at.desc(), Record.id))
+    return render_template("catalogue/staff_find.html", results=None, page=page)
+
+
+@blueprint.get("/records/<path:code>")
+@allow(*_KEEPERS)
+def record(code: str) -> ResponseReturnValue:
+    found = _record(code)
+    history = paginate(sa.select(AuditEntry).where(AuditEntry.record_id == found.id).order_by(AuditEntry.id.desc()), 30)
+    return render_template(
+        "catalogue/staff_record.html",
+        record=found,
+        history=history,
+        names=audit_log.actor_names(db(), history.rows),
+        topics=db().scalars(sa.select(Topic).order_by(Topic.title)).all(),
+    )
+
+
+@blueprint.post("/access/<path:code>")
+@allow(*_KEEPERS)
+def change_access(code: str) -> ResponseReturnValue:
+    found, action, reason = _record(code), request.form["action"], tidy(request.form.get("reason"))[:500]
+    if not reason:
+        raise Problem(Message("Give the reason. It goes into the audit log."))
+    if action in ("withdraw", "restore"):
+        access.set_withdrawn(db(), found, action == "withdraw", user().id, reason)
+    elif action in ("close", "reopen"):
+        access.close_until(
+            db(), found, typed_day(request.form.get("until")) if action == "close" else None, user().id, reason
+        )
+    elif action in (Access.OPEN, Access.CONDITIONAL, "packaged"):
+        access.set_access(db(), [found], None if action == "packaged" else Access(action), user().id, reason)
+    else:
+        abort(400)
+    return _saved()
+
+
+@blueprint.post("/rules/<path:code>")
+@allow(*_KEEPERS)
+def change_rules(code: str) -> ResponseReturnValue:
+    found, form = _record(code), request.form
+    text_rule = form.get("text_rule", found.text_rule, type=TextRule)
+    standing = form.get("standing", found.standing, type=Standing)
+    if standing != found.standing and not user().has_role(Role.APPROVER, Role.ADMINISTRATOR):
+        raise Problem(Message("Only an approver or an administrator can record a standing approval."))
+    access.set_rules(db(), found, user().id, rare="rare" in form, text_rule=text_rule, standing=standing)
+    return _saved()
+
+
+@blueprint.get("/topics")
+@allow(*_KEEPERS)
+def topics() -> ResponseReturnValue:
+    return render_template("catalogue/staff_topics.html", page=paginate(sa.select(Topic).order_by(Topic.id.desc())))
+
+
+@blueprint.post("/topics")
+@allow(*_KEEPERS)
+def create_topic() -> ResponseReturnValue:
+    created = service.create_topic(db(), tidy(request.form.get("title"))[:500])
+    return _saved(url_for(".topic", topic_id=created.id))
+
+
+@blueprint.route("/topics/<int:topic_id>", methods=["GET", "POST"])
+@allow(*_KEEPERS)
+def topic(topic_id: int) -> ResponseReturnValue:
+    found, form = db().get(Topic, topic_id) or abort(404), request.form
+    if request.method == "GET":
+        return render_template(
+            "catalogue/staff_topic.html", topic=found, page=paginate(service.records_of(found, policy.STAFF))
+        )
+    if "delete" in form:
+        service.delete_topic(db(), found)
+        return _saved(url_for(".topics"))
+    found.title = tidy(form.get("title"))[:500] or found.title
+    found.description, found.published = tidy(form.get("description"))[:4000], "published" in form
+    return _saved()
+
+
+@blueprint.post("/topic-records")
+@allow(*_KEEPERS)
+def change_members() -> ResponseReturnValue:
+    found = db().get(Topic, request.form.get("topic", 0, type=int) % 2**31) or abort(404)
+    codes = {tidy(line) for line in request.form.get("codes", "").splitlines()} - {""}
+    records = db().scalars(sa.select(Record).where(Record.code.in_(sorted(codes)[:2000]), policy.STAFF)).all()
+    if unknown := codes - {one.code for one in records}:
+        raise Problem(
+            Message("No record has the code %(code)s. Nothing was added.", code=", ".join(sorted(unknown)[:10]))
+        )
+    service.set_membership(db(), found, records, member="remove" not in request.form)
+    return _saved()

@@ -1,0 +1,103 @@
+"""Sample accounts, topics, and a request in each state, all made through the real services."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+import sqlalchemy as sa
+
+from indexer.kinds import Level
+from portal import clock
+from portal.access import policy
+from portal.access import service as access
+from portal.accounts import service as accounts
+from portal.accounts import sign_in
+from portal.accounts.models import AccountState, Role, User
+from portal.archive import Db
+from portal.catalogue import service as catalogue
+from portal.catalogue.models import Record
+from portal.copies.models import Kind
+from portal.demo.holdings import TOPICS
+from portal.fees.models import Channel
+from portal.jobs import service as jobs
+from portal.operations import worker
+from portal.operations.serving import DEMO_PASSWORD
+from portal.reports.brief import Brief
+from portal.requests import deciding, delivering, ordering, paying
+from portal.requests import service as requests
+from portal.requests.lifecycle import Step
+from portal.requests.models import Delivery, Request
+from portal.search import indexing
+
+ACCOUNTS = {
+    "docgia@example.org": ("Độc Giả Mẫu", []),
+    "luutru@example.org": ("Viên Chức Lưu Trữ Mẫu", [Role.ARCHIVIST]),
+    "pheduyet@example.org": ("Người Phê Duyệt Mẫu", [Role.APPROVER]),
+    "thuphi@example.org": ("Người Thu Phí Mẫu", [Role.CASHIER]),
+    "quantri@example.org": ("Quản Trị Viên Mẫu", list(Role)),
+}
+
+
+def _account(db: Db, email: str, name: str, roles: Sequence[Role], serial: int) -> User:
+    user = User(state=AccountState.ACTIVE, roles=list(roles), is_staff=bool(roles), is_sample=True)
+    accounts.describe(db, user, accounts.Particulars(name, email, id_number=f"{serial:012}"))
+    sign_in.set_password(db, user, DEMO_PASSWORD)
+    user.email_confirmed = True
+    accounts.add(db, user, None)
+    return user
+
+
+def add_topics(db: Db) -> None:
+    dossiers = db.scalars(sa.select(Record).where(Record.level == Level.DOSSIER, policy.PUBLIC)).all()
+    for title, (description, words) in TOPICS.items():
+        topic = catalogue.create_topic(db, title)
+        topic.description, topic.published = description, True
+        catalogue.set_membership(db, topic, [one for one in dossiers if any(word in one.title for word in words)], True)
+
+
+def add_requests(db: Db) -> None:
+    reader, archivist, _approver, cashier, _all = (
+        _account(db, email, name, roles, serial) for serial, (email, (name, roles)) in enumerate(ACCOUNTS.items(), 1)
+    )
+    _account(db, "chocap@example.org", "Độc Giả Mẫu Chờ Cấp", [], 9).state = AccountState.PENDING
+    documents = db.scalars(sa.select(Record).where(Record.level == Level.DOCUMENT).order_by(Record.code.desc())).all()
+    digitised = (one for one in documents[::5] if one.content and one.access == "open")
+    conditional = (one for one in documents if one.access == "conditional")
+    on_paper = (one for one in documents if not one.content)
+
+    def ask(kind: Kind, *records: Record, delivery: Delivery = Delivery.ACCOUNT, subject: str = "") -> Request:
+        answers = ordering.Answers(
+            kind, delivery, purpose_text="Bổ sung hồ sơ cá nhân (yêu cầu mẫu)", brief=asdict(Brief(subject))
+        )
+        return ordering.send(db, reader, answers, ordering.quote(db, reader, answers, records))
+
+    def decide(request: Request, step: Step = Step.APPROVE, text: str = "") -> Request:
+        return deciding.decide(
+            db, request.id, archivist, [deciding.Decision(item.id, step, text) for item in request.items]
+        )
+
+    def serve(request: Request) -> Request:
+        paying.confirm_by_hand(db, decide(request).items[0].invoice or request.invoices[0], Channel.COUNTER, cashier)
+        db.commit()
+        jobs.run_due(db.archive)
+        return request
+
+    with clock.days_ago(25):
+        serve(ask(Kind.VIEW, next(digitised)))
+        decide(ask(Kind.PLAIN, next(digitised)))
+        delivering.hand_over(db, serve(ask(Kind.PLAIN, next(on_paper), delivery=Delivery.COUNTER)).id, archivist, "")
+    with clock.days_ago(6):
+        requests.cancel(db, ask(Kind.PLAIN, next(digitised)).id)
+        decide(ask(Kind.CERTIFIED, next(digitised)), Step.REFUSE, "Mục đích sử dụng chưa rõ (lý do mẫu).")
+        serve(ask(Kind.CERTIFIED, withdrawn := next(digitised), delivery=Delivery.COUNTER))
+        access.set_withdrawn(db, withdrawn, True, archivist.id, "Có thông tin cá nhân (lý do mẫu)")
+        decide(ask(Kind.VIEW, next(conditional)), Step.REFER, "Đề nghị cho phép đọc (ý kiến mẫu).")
+    db.commit()
+    indexing.catch_up(db.archive)
+    serve(ask(Kind.PLAIN, next(on_paper), delivery=Delivery.COUNTER))
+    serve(ask(Kind.SYNTHESIS, subject="đắp đê"))
+    for kind in (Kind.DIP, Kind.PLAIN, Kind.CERTIFIED, Kind.VIEW):
+        serve(ask(kind, next(digitised)))
+    decide(ask(Kind.CERTIFIED, next(digitised)))
+    ask(Kind.CERTIFIED, next(digitised), next(digitised), next(conditional))
+    db.commit()
+    worker.sweep(db.archive)

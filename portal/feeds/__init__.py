@@ -1,0 +1,1 @@
+"""The catalogue for other programs, through the same policy as the pages."""

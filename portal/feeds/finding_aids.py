@@ -1,0 +1,117 @@
+"""A fonds' public records as EAD 2002, and as a list to print."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import sqlalchemy as sa
+from lxml import etree
+
+from indexer.kinds import Level
+from portal import clock, labels
+from portal.access import policy
+from portal.archive import Archive, Db
+from portal.catalogue import service as catalogue
+from portal.catalogue.models import Record
+from portal.feeds.markup import Element, add, root
+from portal.printing import Block, Letterhead, Table, Text, Title
+from portal.translation import translate
+
+EAD = "urn:isbn:1-931666-22-9"
+VOLUME_SIZE = 200  # of a fonds' own children
+Family = dict[int | None, list[Record]]
+
+
+def _family(db: Db, tops: Sequence[Record]) -> Family:
+    family: Family = defaultdict(list)
+    level = tops
+    while parents := [record.id for record in level if record.level != Level.DOCUMENT]:
+        below = sa.select(Record).where(Record.parent_id.in_(parents), policy.PUBLIC)
+        level = db.scalars(below.order_by(Record.ordinal, Record.id)).all()
+        for record in level:
+            family[record.parent_id].append(record)
+    return family
+
+
+def _describe(unit: Element, record: Record) -> None:
+    did = add(unit, "did")
+    add(did, "unitid", record.code)
+    add(did, "unittitle", record.title)
+    if first := record.date_from or record.date_to:
+        add(did, "unitdate", catalogue.written_dates(record), normal=f"{first}/{record.date_to or first}")
+    if record.issuer:
+        add(add(did, "origination"), "corpname", record.issuer)
+    if record.type_name:
+        add(add(did, "physdesc"), "genreform", record.type_name)
+    if record.number:
+        add(add(did, "note", label="Số, ký hiệu"), "p", record.number)
+    for language in record.languages:
+        add(
+            add(did, "langmaterial"),
+            "language",
+            language,
+            **{"langcode" if len(language) == 3 else "scriptcode": language},
+        )
+    add(add(unit, "accessrestrict"), "p", translate(labels.ACCESS[record.access], "vi"))
+    if record.description:
+        add(add(unit, "scopecontent"), "p", record.description)
+    if record.keywords:
+        index = add(unit, "controlaccess")
+        for keyword in record.keywords.split(";"):
+            add(index, "subject", keyword.strip())
+
+
+def _component(parent: Element, record: Record, family: Family) -> Element:
+    unit = add(parent, "c", level="item" if record.level == Level.DOCUMENT else "file")
+    _describe(unit, record)
+    for child in family[record.id]:
+        _component(unit, child, family)
+    return unit
+
+
+def as_ead(archive: Archive, fonds: Record) -> Iterator[bytes]:
+    """In pieces, so that a fonds of any size takes the same memory."""
+    document = root(EAD, "ead")
+    header = add(document, "eadheader")
+    add(header, "eadid", fonds.code)
+    about = add(header, "filedesc")
+    add(add(about, "titlestmt"), "titleproper", fonds.title)
+    add(add(about, "publicationstmt"), "publisher", archive.settings.archive_name)
+    description = add(document, "archdesc", level="fonds")
+    _describe(description, fonds)
+    add(description, "dsc")
+    opening, closing = etree.tostring(document, xml_declaration=True, encoding="UTF-8").split(b"<dsc/>")
+    yield opening + b"<dsc>"
+    after = (-1, 0)
+    while True:
+        with archive.session() as db:
+            next_ones = catalogue.children(fonds, policy.PUBLIC).where(sa.tuple_(Record.ordinal, Record.id) > after)
+            if not (tops := db.scalars(next_ones.limit(VOLUME_SIZE)).all()):
+                break
+            family, after = _family(db, tops), (tops[-1].ordinal, tops[-1].id)
+        yield b"\n".join(etree.tostring(_component(root(EAD, "dsc"), top, family), encoding="UTF-8") for top in tops)
+    yield b"</dsc>" + closing
+
+
+def _rows(records: Sequence[Record], family: Family) -> Iterator[list[str]]:
+    for record in records:
+        title = record.title if record.level == Level.DOCUMENT else f"HỒ SƠ: {record.title}"
+        access = translate(labels.ACCESS[record.access], "vi")
+        yield [record.code, catalogue.cited_as(record), title, catalogue.written_dates(record), access]
+        yield from _rows(family[record.id], family)
+
+
+def as_paper(db: Db, fonds: Record, volume: int) -> tuple[str, list[Block]]:
+    children = catalogue.children(fonds, policy.PUBLIC).offset((volume - 1) * VOLUME_SIZE)
+    tops = db.scalars(children.limit(VOLUME_SIZE + 1)).all()
+    has_more, tops, title = len(tops) > VOLUME_SIZE, tops[:VOLUME_SIZE], "MỤC LỤC HỒ SƠ, TÀI LIỆU"
+    headings = ["Mã lưu trữ", "Tên loại, số, ký hiệu", "Tiêu đề, trích yếu", "Thời gian", "Mức độ tiếp cận"]
+    return title, [
+        Letterhead(db.settings.archive_name),
+        Title(title, f"{fonds.title} ({fonds.code})" + (f", quyển {volume}" if has_more or volume > 1 else "")),
+        Text(fonds.description),
+        Table(headings, list(_rows(tops, _family(db, tops))), [4, 3.5, 9, 2.4, 2.4]),
+        Text(
+            f"Lập ngày {clock.written_day(clock.today())}." + (f" Xem tiếp quyển {volume + 1}." if has_more else ""),
+            small=True,
+        ),
+    ]

@@ -1,0 +1,74 @@
+import getpass
+from collections.abc import Callable
+from pathlib import Path
+
+import click
+
+from indexer.messages import Problem
+from portal import database
+from portal.audit import service as audit
+from portal.operations import backup_forms, backups, transfer
+from portal.search import indexing
+from portal.settings import load_settings
+from portal.terminal import open_archive, warn
+
+_folder = click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, resolve_path=True, path_type=Path))
+_person = click.option("--by", "person", default=getpass.getuser, metavar="NAME", help="Who is named on the forms.")
+
+
+@click.command()
+@_folder
+@_person
+@click.option("--medium", default="", metavar="CODE", help="The storage medium's code, for the forms.")
+def backup(folder: Path, person: str, medium: str) -> None:
+    """Write a consistent backup into an empty folder. The site can keep running."""
+    archive = open_archive()
+    manifest = backups.back_up(archive, folder)
+    backup_forms.after_backup(archive, folder, manifest, person, medium)
+    click.echo(f"Backed up {len(manifest['files'])} files into {folder}, with forms 02 and 03.")
+    if not archive.settings.backup_passphrase.get_secret_value():
+        warn("Warning: its keys are not sealed. Guard the folder, or set PHONGDOC_BACKUP_PASSPHRASE.")
+    for name in manifest["missing"]:
+        warn(f"Error: {name} is in the register but not on the disk.")
+    raise SystemExit(1 if manifest["missing"] else 0)
+
+
+def _fault_of(check: Callable[[], object]) -> str:
+    try:
+        check()
+    except Problem as problem:
+        warn(f"Error: {problem}")
+        return str(problem)
+    return ""
+
+
+@click.command()
+@_folder
+@_person
+@click.option("--reason", default="", metavar="TEXT", help="Why, for the form.")
+def restore(folder: Path, person: str, reason: str) -> None:
+    """Restore a backup into an empty data folder."""
+    manifest = backups.restore(load_settings(), folder)
+    archive = open_archive()
+    with archive.session() as db:
+        checks = {
+            f"Mã băm của {len(manifest['files'])} tệp tin sao lưu": "",
+            "Chuỗi nhật ký hoạt động": _fault_of(lambda: audit.check_chain(db)),
+            "Lập lại chỉ mục tra cứu": _fault_of(lambda: indexing.rebuild(archive)),
+        }
+    form = backup_forms.after_restore(archive, folder, manifest, person, reason, checks)
+    click.echo(f"Restored into {archive.settings.data}. Form 04 is {form.name}.")
+    click.echo(f"Restrictions and payments made after {manifest['made_at']} must be entered again.")
+    raise SystemExit(1 if any(checks.values()) else 0)
+
+
+@click.command()
+@click.argument("url", metavar="DATABASE-URL")
+def move(url: str) -> None:
+    """Copy this installation's database into an empty one, such as PostgreSQL. Stop the site first."""
+    target = database.connect(url)
+    try:
+        counts = transfer.copy_rows(open_archive().engine, target)
+    finally:
+        target.dispose()
+    click.echo(f"Copied {sum(counts.values())} rows. Set PHONGDOC_DATABASE_URL to the new database and start the site.")

@@ -1,0 +1,164 @@
+"""A consistent backup while serving, and its restoration. The packages themselves are not part of it."""
+
+import base64
+import hashlib
+import json
+import re
+import secrets
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+from cryptography.fernet import Fernet, InvalidToken
+
+from indexer.containers import plain_path, sha256_of
+from indexer.messages import Message, Problem
+from portal import clock, database
+from portal.archive import SQLITE_FILE, Archive
+from portal.copies.models import Copy, CopyFile
+from portal.keys import write_private
+from portal.operations import transfer
+from portal.settings import SETTINGS_FILE, Settings
+
+FORMAT = 1
+MANIFEST = "backup.json"
+SECRETS = "secrets.json"
+# A restored folder must not quietly reach into the database or the index of the installation that it came from.
+_CONNECTIONS = re.compile(rb"(?im)^(\s*(?:phongdoc_)?(?:database_url|search_url)\s*=)")
+
+
+def _require_empty(folder: Path, allowed: tuple[str, ...] = ()) -> None:
+    if folder.exists() and any(path.name not in allowed for path in folder.iterdir()):
+        raise Problem(Message("%(folder)s is not empty.", folder=str(folder)))
+    folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+
+
+def _cipher(passphrase: str, salt: str) -> Fernet:
+    key = hashlib.scrypt(passphrase.encode(), salt=bytes.fromhex(salt), n=2**17, r=8, p=1, maxmem=2**28, dklen=32)
+    return Fernet(base64.urlsafe_b64encode(key))
+
+
+def _sealed_secrets(settings: Settings) -> bytes:
+    paths = [*(settings.data / "keys").iterdir(), settings.data / SETTINGS_FILE]
+    files = {
+        p.relative_to(settings.data).as_posix(): base64.b64encode(p.read_bytes()).decode() for p in paths if p.is_file()
+    }
+    if not (passphrase := settings.backup_passphrase.get_secret_value()):
+        return json.dumps({"files": files}).encode()
+    salt = secrets.token_hex(16)
+    return json.dumps(
+        {"salt": salt, "sealed": _cipher(passphrase, salt).encrypt(json.dumps(files).encode()).decode()}
+    ).encode()
+
+
+def _opened_secrets(settings: Settings, stored: dict[str, Any]) -> dict[str, bytes]:
+    try:
+        if "sealed" in stored:
+            cipher = _cipher(settings.backup_passphrase.get_secret_value(), stored["salt"])
+            stored = {"files": json.loads(cipher.decrypt(stored["sealed"]))}
+    except InvalidToken:
+        raise Problem(
+            Message("This backup's keys are sealed. Set PHONGDOC_BACKUP_PASSPHRASE to its passphrase.")
+        ) from None
+    return {name: base64.b64decode(content) for name, content in stored["files"].items()}
+
+
+def _snapshot(archive: Archive, target: Path) -> list[str]:
+    """The database as one SQLite file, whichever kind it is. Returns the copies' files that it names."""
+    snapshot = database.connect(f"sqlite:///{target}")
+    if archive.engine.dialect.name == "sqlite":
+        with (
+            closing(sqlite3.connect(str(archive.engine.url.database), timeout=60)) as live,
+            closing(sqlite3.connect(target)) as copy,
+        ):
+            live.backup(copy)
+    else:
+        transfer.copy_rows(archive.engine, snapshot)
+    with snapshot.connect() as connection:
+        live_files = (
+            sa.select(Copy.code, CopyFile.name)
+            .join(CopyFile)
+            .where(Copy.deleted_at.is_(None), Copy.last_day >= clock.today())
+        )
+        names = [f"copies/{code}/{name}" for code, name in connection.execute(live_files)]
+    snapshot.dispose()
+    return names
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as stream:
+        return sha256_of(stream)
+
+
+def back_up(archive: Archive, folder: Path) -> dict[str, Any]:
+    """The manifest is written last, so a backup that was cut short is never taken for a whole one."""
+    _require_empty(folder)
+    folder.chmod(0o700)
+    names, missing = [SQLITE_FILE, SECRETS], []
+    for name in _snapshot(archive, folder / SQLITE_FILE):
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        try:
+            shutil.copyfile(archive.settings.data / name, folder / name)
+            names.append(name)
+        except FileNotFoundError:
+            missing.append(name)
+    write_private(folder / SECRETS, _sealed_secrets(archive.settings))
+    manifest = {
+        "format": FORMAT,
+        "made_at": clock.now().isoformat(),
+        "bytes": sum((folder / name).stat().st_size for name in names),
+        "files": {name: _sha256(folder / name) for name in names},
+        "missing": missing,
+    }
+    write_private(folder / MANIFEST, json.dumps(manifest, indent=1).encode())
+    return manifest
+
+
+def _checked_manifest(folder: Path) -> dict[str, Any]:
+    try:
+        manifest: dict[str, Any] = json.loads((folder / MANIFEST).read_bytes())
+    except (OSError, ValueError):
+        raise Problem(
+            Message("%(folder)s is not a whole backup: it has no readable backup.json.", folder=str(folder))
+        ) from None
+    if manifest["format"] > FORMAT:
+        raise Problem(Message("This data was written by a newer Phòng Đọc. Upgrade before opening it."))
+    for name, sha256 in manifest["files"].items():
+        if plain_path(name) != name or not (folder / name).is_file() or _sha256(folder / name) != sha256:
+            raise Problem(Message("The backup's %(file)s is missing or damaged. Nothing was restored.", file=name))
+    return manifest
+
+
+def restore(settings: Settings, folder: Path) -> dict[str, Any]:
+    """Everything is checked before anything is written. A settings file that is already there is kept."""
+    manifest = _checked_manifest(folder)
+    private = _opened_secrets(settings, json.loads((folder / SECRETS).read_bytes()))
+    _require_empty(settings.data, allowed=(SETTINGS_FILE, "lost+found"))
+    url = settings.database_url.get_secret_value()
+    target = database.connect(url) if url else None
+    if target and not transfer.is_empty(target):
+        raise Problem(Message("The target database is not empty."))
+    for name, content in private.items():
+        if plain_path(name) == name and not (settings.data / name).exists():
+            (settings.data / name).parent.mkdir(exist_ok=True, mode=0o700)
+            write_private(
+                settings.data / name, _CONNECTIONS.sub(rb"# \1", content) if name == SETTINGS_FILE else content
+            )
+    for name in manifest["files"].keys() - {SECRETS, SQLITE_FILE}:
+        (settings.data / name).parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+        shutil.copyfile(folder / name, settings.data / name)
+    draft = shutil.copyfile(folder / SQLITE_FILE, settings.data / "restoring.sqlite")
+    if target is None:
+        draft.replace(settings.data / SQLITE_FILE)
+        return manifest
+    source = database.connect(f"sqlite:///{draft}")
+    with source.begin() as connection:
+        database.upgrade(connection)
+    transfer.copy_rows(source, target)
+    source.dispose()
+    target.dispose()
+    draft.unlink()
+    return manifest

@@ -1,0 +1,65 @@
+"""The background work: jobs, the search index, and what falls due as time passes."""
+
+import logging
+import threading
+from collections.abc import Callable
+
+from indexer.messages import Problem
+from portal import clock, features
+from portal.archive import Archive
+from portal.database import Fact
+from portal.jobs import service as jobs
+from portal.search import indexing
+
+LAST_SWEEP = "last sweep"
+log = logging.getLogger(__name__)
+
+
+def sweep(archive: Archive) -> list[str]:
+    """Each feature's sweep runs though another's fails. Returns the failures."""
+    failures = []
+    with archive.lock("sweep"):
+        for module in features.modules("jobs"):
+            try:
+                getattr(module, "sweep", lambda _archive: None)(archive)
+            except Exception as error:
+                log.exception("the sweep of %s failed", module.__name__)
+                failures.append(f"{module.__name__}: {error}")
+        with archive.transaction() as db:
+            db.merge(Fact(name=LAST_SWEEP, value=clock.now().isoformat()))
+    return failures
+
+
+def _run_jobs(archive: Archive) -> None:
+    huey = archive.shared(jobs.Queue).huey
+    while task := huey.dequeue():
+        huey.execute(task)
+
+
+def _index(archive: Archive) -> None:
+    if indexing.backlog(archive) or not indexing.engine_of(archive).exists():
+        indexing.catch_up(archive)
+
+
+def _repeat(work: Callable[[Archive], object], archive: Archive, seconds: float, stop: threading.Event) -> None:
+    while not stop.is_set():
+        try:
+            work(archive)
+        except Exception as error:  # the database or the engine is away; it will be back
+            log.error(
+                "%s failed: %s",
+                work.__name__,
+                error if isinstance(error, Problem) else "",
+                exc_info=not isinstance(error, Problem),
+            )
+            stop.wait(3)
+        stop.wait(seconds)
+
+
+def run(archive: Archive, stop: threading.Event) -> None:
+    """Until `stop` is set. A job cut short is taken up again when its lease runs out."""
+    loops: list[tuple[Callable[[Archive], object], float]] = [(sweep, 60), (jobs.requeue_due, 5), (_index, 1)]
+    for work, seconds in loops + [(_run_jobs, 0.2)] * archive.settings.worker_threads:
+        threading.Thread(target=_repeat, args=(work, archive, seconds, stop), daemon=True).start()
+    while not stop.wait(1):  # in steps, so that Windows sees Ctrl-C
+        pass

@@ -1,0 +1,75 @@
+"""The system's draft of a result (Art. 47.1)."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+import sqlalchemy as sa
+
+from indexer.kinds import Access, Level
+from portal.archive import Db
+from portal.catalogue.models import File, PageText
+from portal.copies.models import Kind
+from portal.reports import passages
+from portal.reports.brief import Brief
+from portal.reports.models import Entry
+from portal.search import service as search
+from portal.search.planning import Plan
+from portal.search.question import read_question
+
+_PAGES_READ, _PASSAGES_KEPT = 30, 5  # of one record
+
+
+def draft_entries(db: Db, kind: Kind, brief: Brief, approved_as: Access) -> list[Entry]:
+    if kind == Kind.STATISTICS:
+        return []
+    with_conditional = approved_as == Access.CONDITIONAL
+    asked = {"q": brief.subject, "fonds": brief.fonds, "from": brief.first_year, "to": brief.last_year}
+    question = read_question(asked if with_conditional else {**asked, "access": Access.OPEN})
+    found = search.search(
+        db, question, limit=db.settings.information_record_limit, facets=False, all_text=with_conditional
+    )
+    hits = [hit for hit in found.hits if hit.record.level != Level.FONDS]
+    if kind == Kind.CATALOGUE:
+        entries = _ordered([Entry(record=hit.record) for hit in hits], brief.order)
+    else:
+        quoted = {entry: text for hit in hits for entry, text in _quotations(db, hit, found.plan)}
+        entries = _ordered(list(quoted), "oldest")
+        if kind == Kind.SYNTHESIS:
+            entries = _synthesis(entries, [quoted[entry] for entry in entries], found.plan)
+    for position, entry in enumerate(entries, 1):
+        entry.position, entry.record_id = position, entry.record.id
+    return entries
+
+
+def _ordered(entries: list[Entry], order: str) -> list[Entry]:
+    if order == "code":
+        return sorted(entries, key=lambda entry: entry.record.code)
+    if order == "newest":
+        return sorted(entries, key=lambda entry: entry.record.date_from or date.min, reverse=True)
+    if order == "oldest":
+        return sorted(entries, key=lambda entry: (entry.record.date_from or date.max, entry.record.code))
+    return entries
+
+
+def _quotations(db: Db, hit: search.Hit, plan: Plan) -> Iterator[tuple[Entry, str]]:
+    places = hit.places[:_PAGES_READ]
+    pages = sa.select(File.sha256, PageText.page, PageText.text).join(PageText)
+    wanted = sa.tuple_(PageText.file_id, PageText.page).in_([(place.file_id, place.page) for place in places])
+    candidates = [
+        (score, Entry(record=hit.record, file_sha256=sha256, page=page, start=start, end=end), text[start:end])
+        for sha256, page, text in (
+            db.execute(pages.where(wanted).order_by(File.position, PageText.page)) if places else ()
+        )
+        for score, start, end in passages.on_subject(text, plan.terms)
+    ]
+    best = {id(entry) for _, entry, _ in sorted(candidates, key=lambda one: -one[0])[:_PASSAGES_KEPT]}
+    return ((entry, text) for _, entry, text in candidates if id(entry) in best)
+
+
+def _synthesis(entries: Sequence[Entry], texts: Sequence[str], plan: Plan) -> list[Entry]:
+    """The earliest of like passages stays. Themes come in order of their first date, and the rest last."""
+    kept = passages.distinct(texts)
+    labels = passages.themes([texts[index] for index in kept], plan.marked_words)
+    for index, label in zip(kept, labels, strict=True):
+        entries[index].theme = label
+    return sorted((entries[index] for index in kept), key=lambda entry: (not entry.theme, labels.index(entry.theme)))

@@ -1,0 +1,3 @@
+from portal.reports import service
+
+HANDLERS = {"draft": service.draft, "publish": service.publish}

@@ -1,0 +1,124 @@
+"""Reviewing, editing, approving and delivering a result (Art. 47)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import sqlalchemy as sa
+
+from indexer.kinds import Access
+from indexer.messages import Message, Problem
+from portal import clock
+from portal.access import policy
+from portal.accounts.models import Role, User
+from portal.archive import Archive, Db
+from portal.audit import service as audit
+from portal.catalogue.models import File, PageText
+from portal.copies.models import CopySource, Kind
+from portal.copies.workshop import workshop
+from portal.jobs import service as jobs
+from portal.notices import service as notices
+from portal.reports import drafting, printing
+from portal.reports.brief import Brief
+from portal.reports.models import Result, ResultState
+from portal.requests import delivering, lifecycle, paying
+from portal.requests.models import Item, Request, State
+from portal.search.engine import SearchUnavailable
+
+
+@dataclass
+class Edit:
+    included: bool
+    position: int
+    theme: str
+
+
+def draft(archive: Archive, item_id: int) -> None:
+    with archive.transaction() as db:
+        item = db.get_one(Item, item_id)
+        try:
+            entries = drafting.draft_entries(
+                db, item.request.kind, Brief(**item.request.brief), item.approved_as or Access.OPEN
+            )
+        except SearchUnavailable as error:
+            raise jobs.TryLater(error.message) from error
+        request = lifecycle.lock(db, item.request_id)
+        if item.state == State.PAID and not db.get(Result, request.id):
+            db.add(Result(request_id=request.id, entries=entries))
+
+
+def contents(db: Db, request: Request, result: Result) -> list[printing.Quoted]:
+    """The entries that may be used now, each with its words as they stand in the source page."""
+    approved_as = request.items[0].approved_as or Access.OPEN
+    entries = [entry for entry in result.entries if policy.may_deliver(entry.record, approved_as)]
+    pages = sa.select(File.record_id, File.sha256, PageText.page, PageText.text).join(PageText)
+    wanted = sa.tuple_(File.sha256, PageText.page).in_({(e.file_sha256, e.page) for e in entries if e.page})
+    texts = {(holder, sha256, page): text for holder, sha256, page, text in db.execute(pages.where(wanted))}
+    found = []
+    for entry in entries:
+        page = texts.get((entry.record.link_id or entry.record_id, entry.file_sha256, entry.page or 0))
+        if entry.page is None or page:  # else its file has been replaced
+            found.append(printing.Quoted(entry, " ".join((page or "")[entry.start : entry.end].split())))
+    return found
+
+
+def _open_result(db: Db, request_id: int, actor: User, *states: ResultState) -> tuple[Request, Result]:
+    request, result = lifecycle.lock(db, request_id), db.get(Result, request_id)
+    if actor.id == request.reader_id:
+        raise Problem(Message("Nobody decides their own request."))
+    if result is None or result.state not in states or request.items[0].state != State.PAID:
+        raise Problem(Message("Somebody has just dealt with this. The page now shows how it stands."))
+    return request, result
+
+
+def edit(db: Db, request_id: int, actor: User, introduction: str, edits: Mapping[int, Edit], submit: bool) -> None:
+    request, result = _open_result(db, request_id, actor, ResultState.EDITING)
+    result.introduction, result.edited_by_id = introduction, actor.id
+    for entry in result.entries:
+        change = edits.get(entry.id, Edit(False, entry.position, entry.theme))
+        entry.included, entry.position, entry.theme = change.included, change.position, change.theme
+    if submit:
+        if request.kind != Kind.STATISTICS and not any(entry.included for entry in result.entries):
+            raise Problem(Message("The result is empty. End the request with a refund instead."))
+        result.state = ResultState.IN_REVIEW
+        waiting = lifecycle.about(request, Message("Its result awaits your approval."))
+        notices.notify_staff(db, Role.APPROVER, waiting, f"/staff/results/{request.code}")
+
+
+def send_back(db: Db, request_id: int, actor: User, remark: str) -> None:
+    _request, result = _open_result(db, request_id, actor, ResultState.IN_REVIEW)
+    result.state, result.remark = ResultState.EDITING, remark
+
+
+def approve(db: Db, request_id: int, actor: User) -> None:
+    request, result = _open_result(db, request_id, actor, ResultState.IN_REVIEW)
+    result.state, result.approved_by_id, result.approved_at = ResultState.APPROVED, actor.id, clock.now()
+    audit.log(db, "decision.result approved", actor.id, request.code)
+    jobs.enqueue(db, "publish", request.code, request_id=request.id)
+
+
+def publish(archive: Archive, request_id: int) -> None:
+    with archive.session() as db:
+        request, result = db.get_one(Request, request_id), db.get_one(Result, request_id)
+        item = request.items[0]
+        if item.state != State.PAID:
+            return
+        quoted = [one for one in contents(db, request, result) if one.entry.included]
+        paper = printing.compose(db, request, result.introduction, quoted)
+        order, approved_as = delivering.order_for(db, item), item.approved_as or Access.OPEN
+        order.last_day = clock.days_from_today(15)
+        # A fonds is named, not quoted, so it need only stay public.
+        sources = [
+            CopySource(item_id=item.id, record_id=one, approved_as=Access.CONDITIONAL) for one in paper.fonds_ids
+        ]
+        sources += [
+            CopySource(item_id=item.id, record_id=one, approved_as=approved_as)
+            for one in {q.entry.record_id for q in quoted}
+        ]
+    with delivering.waiting_for_signer(), workshop(archive, order) as shop:
+        printing.write(shop, paper, [CopySource(item_id=item.id, approved_as=approved_as), *sources])
+        with archive.transaction() as db:
+            request = lifecycle.lock(db, request_id)
+            if items := request.items_in(State.PAID):
+                shop.enter(db)
+                items[0].last_day = order.last_day
+                (paying.set_aside if lifecycle.is_on_paper(items[0]) else delivering.mark_ready)(db, request, items)

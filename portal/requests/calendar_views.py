@@ -1,0 +1,32 @@
+import sqlalchemy as sa
+from flask import Blueprint, render_template, request
+from flask.typing import ResponseReturnValue
+
+from indexer.messages import Message
+from portal import clock
+from portal.accounts.models import Role
+from portal.requests import calendar, service
+from portal.requests.models import CalendarDay
+from portal.web.context import db, user
+from portal.web.forms import done, tidy, typed_day
+from portal.web.permissions import allow
+
+blueprint = Blueprint("calendar", __name__, url_prefix="/staff/calendar")
+
+
+@blueprint.route("", methods=["GET", "POST"])
+@allow(Role.ARCHIVIST, Role.ADMINISTRATOR)
+def days() -> ResponseReturnValue:
+    if request.method == "POST":
+        is_working = {"working": True, "off": False}.get(request.form.get("kind", ""))
+        service.set_day(
+            db(), user(), typed_day(request.form.get("day")), is_working, tidy(request.form.get("note"))[:200]
+        )
+        return done(Message("Saved."))
+    today = clock.today()
+    national = {**calendar.national(today.year), **calendar.national(today.year + 1)}
+    return render_template(
+        "requests/calendar.html",
+        changed=db().scalars(sa.select(CalendarDay).order_by(CalendarDay.day.desc()).limit(100)).all(),
+        national=sorted((day, name) for day, name in national.items() if day >= today),
+    )

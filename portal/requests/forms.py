@@ -1,0 +1,39 @@
+from indexer.messages import Message
+from portal import labels
+from portal.accounts.models import ORDINARY_CATEGORY
+from portal.copies.models import Kind
+from portal.requests.models import Delivery
+from portal.web import forms
+
+
+class DeliveryForm(forms.Form):
+    delivery = forms.choice(Message("How do you want to receive it?"), labels.DELIVERY, Delivery.ACCOUNT)
+    address = forms.text(
+        Message("Postal address"),
+        500,
+        required=False,
+        hint=Message("Only for delivery by post."),
+        rows=2,
+        autocomplete="street-address",
+    )
+
+
+class ServiceForm(DeliveryForm):
+    kind = forms.choice(
+        Message("What do you need?"), {kind: labels.KIND[kind] for kind in Kind if not kind.is_information}
+    )
+    copies = forms.choice(Message("Number of paper copies"), {n: str(n) for n in range(1, 11)}, "1")
+
+
+class PurposeForm(forms.Form):
+    purpose = forms.choice(Message("Kind of purpose"), labels.PURPOSE, "01")
+    purpose_text = forms.text(
+        Message("Purpose of use"), 500, hint=Message("For example: to complete a pension file."), rows=3
+    )
+    research_topic = forms.text(Message("Research topic"), 250, required=False)
+    category = forms.choice(
+        Message("Priority category"),
+        labels.CATEGORY,
+        ORDINARY_CATEGORY,
+        Message("Students pay a reduced fee. The other categories pay none when pursuing their own entitlements."),
+    )

@@ -1,0 +1,143 @@
+"""From the basket to a sent request, one question a page."""
+
+from dataclasses import asdict, replace
+
+from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from indexer.kinds import Level
+from indexer.messages import Message, Problem
+from portal.access import policy
+from portal.catalogue.models import Standing
+from portal.copies.models import Kind
+from portal.requests import basket as baskets
+from portal.requests import forms, ordering, uploads, visitors
+from portal.requests.models import Delivery
+from portal.web.context import db, user
+from portal.web.forms import done, shown_on, tidy
+from portal.web.permissions import Who, allow
+
+blueprint = Blueprint("ordering", __name__)
+blueprint.add_app_template_global(visitors.in_basket)
+blueprint.add_app_template_global(lambda: len(visitors.in_basket()), "basket_size")
+
+
+@blueprint.get("/basket")
+@allow(Who.ANYONE)
+def basket() -> ResponseReturnValue:
+    return render_template("requests/basket.html", records=baskets.records(db(), visitors.basket_owner()))
+
+
+@blueprint.post("/basket")
+@allow(Who.ANYONE)
+def add() -> ResponseReturnValue:
+    record = policy.find_public(db(), request.form["code"])
+    if record is None or record.level == Level.FONDS:
+        abort(404)
+    baskets.add(db(), visitors.basket_owner(start_one=True), [record.id])
+    return done(Message("Added. When you have all you need, open your basket to send the request."))
+
+
+@blueprint.post("/basket/remove")
+@allow(Who.ANYONE)
+def remove() -> ResponseReturnValue:
+    if record := policy.find_public(db(), request.form["code"]):
+        baskets.remove(db(), visitors.basket_owner(), record.id)
+    return done(Message("Removed."), url_for(".basket"))
+
+
+def _answers() -> ordering.Answers:
+    return ordering.draft_of(db(), user()) or ordering.Answers(category=user().category)
+
+
+def _go_on(answers: ordering.Answers, endpoint: str) -> ResponseReturnValue:
+    ordering.keep_draft(db(), user(), answers)
+    db().commit()
+    return redirect(url_for(endpoint), 303)
+
+
+@blueprint.route("/order/service", methods=["GET", "POST"])
+@allow(Who.SIGNED_IN)
+def service() -> ResponseReturnValue:
+    records = baskets.records(db(), visitors.basket_owner())
+    if not records:
+        return redirect(url_for(".basket"))
+    answers = _answers()
+    form = forms.ServiceForm(data=asdict(answers))
+    paged = [record for record in records if record.content and (record.content[0].pages or 0) > 1]
+    typed = {r.code: tidy(request.form.get(f"pages-{r.id}"))[:500] for r in paged} if request.form else answers.pages
+    if form.validate_on_submit():
+        with shown_on(form):
+            answers = replace(
+                answers,
+                kind=Kind(form.kind.data),
+                delivery=Delivery(form.delivery.data),
+                address=form.address.data,
+                copies=int(form.copies.data),
+                pages={record.code: ordering.checked_pages(record, typed[record.code]) for record in paged},
+            )
+            ordering.check_service(db(), user(), answers)
+            baskets.unfolded(db(), records)  # too many is said now, not after the last question
+            return _go_on(answers, ".purpose")
+    return render_template("requests/service.html", form=form, paged=paged, typed=typed)
+
+
+@blueprint.route("/order/purpose", methods=["GET", "POST"])
+@allow(Who.SIGNED_IN)
+def purpose() -> ResponseReturnValue:
+    if (answers := ordering.draft_of(db(), user())) is None:
+        return redirect(url_for(".service"))
+    form = forms.PurposeForm(data=asdict(answers))
+    if request.method == "POST":
+        is_complete = form.validate()
+        with shown_on(form):
+            # Kept even when another answer is wrong: a browser does not send a file twice.
+            uploads.drop_from_draft(db(), user().id, request.form.getlist("drop", type=int))
+            for file in request.files.getlist("evidence"):
+                if file.filename:
+                    uploads.keep(db(), user().id, file.filename, file.stream)
+                    db().commit()
+            db().commit()
+            if is_complete:
+                answers = replace(answers, **form.data)
+                ordering.check_purpose(db(), user(), answers)
+                return _go_on(answers, ".review")
+    return render_template("requests/purpose.html", form=form, evidence=uploads.of_draft(db(), user().id))
+
+
+@blueprint.get("/order/review")
+@allow(Who.SIGNED_IN)
+def review() -> ResponseReturnValue:
+    answers = ordering.draft_of(db(), user())
+    if answers is None or not answers.purpose_text:
+        return redirect(url_for(".purpose" if answers else "requests.listing"))
+    quote = ordering.quote(db(), user(), answers, baskets.records(db(), visitors.basket_owner()))
+    return render_template(
+        "requests/review.html", answers=answers, quote=quote, evidence=uploads.of_draft(db(), user().id)
+    )
+
+
+@blueprint.post("/order/review")
+@allow(Who.SIGNED_IN)
+def send() -> ResponseReturnValue:
+    sent = ordering.send_draft(db(), user(), request.form["fingerprint"])
+    return done(Message("Your request has been sent."), url_for("requests.show", code=sent.code))
+
+
+@blueprint.route("/order/read/<path:code>", methods=["GET", "POST"])
+@allow(Who.SIGNED_IN)
+def read_at_once(code: str) -> ResponseReturnValue:
+    """Under a standing approval, only the purpose is asked."""
+    record = policy.find_public(db(), code) or abort(404)
+    if ordering.standing_for(record) == Standing.NONE:
+        raise Problem(Message("This record needs an ordinary request. Add it to your basket."))
+    form = forms.PurposeForm()
+    del form.category
+    if form.validate_on_submit():
+        with shown_on(form):
+            answers = ordering.Answers(**form.data)
+            sent = ordering.send(db(), user(), answers, ordering.quote(db(), user(), answers, [record]))
+            return done(Message("Your request has been sent."), url_for("requests.show", code=sent.code))
+    return render_template(
+        "form.html", form=form, heading=Message("Read without waiting"), lead=record.title, action=Message("Continue")
+    )

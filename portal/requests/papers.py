@@ -1,0 +1,98 @@
+"""A request's printable papers, which are always in Vietnamese."""
+
+from indexer.messages import Message
+from portal import clock, labels
+from portal.accounts.service import id_number_of
+from portal.archive import Db
+from portal.copies.models import Kind
+from portal.fees.models import Payment
+from portal.printing import Block, Fields, Letterhead, Signatures, Table, Text, Title
+from portal.printing.layout import dateline
+from portal.requests.models import Item, Request
+from portal.requests.service import shown_state
+from portal.translation import dong, translate
+
+
+def _vi(message: Message) -> str:
+    return translate(message, "vi")
+
+
+def _row(number: int, item: Item) -> list[str]:
+    record = item.record
+    if record is None:
+        named = ["", item.request.brief.get("subject", "")]
+    else:
+        named = [record.code, record.title] if record.visible else ["", "Tài liệu không còn được cung cấp"]
+    return [str(number), *named, item.pages, f"{_vi(labels.STATE[shown_state(item)])}\n{item.reason}".strip()]
+
+
+def request_form(db: Db, request: Request) -> tuple[str, list[Block]]:
+    reader, settings = request.reader, db.settings
+    service = (
+        "ĐỌC"
+        if request.kind == Kind.VIEW
+        else "CUNG CẤP THÔNG TIN TỪ"
+        if request.kind.is_information
+        else "CẤP BẢN SAO"
+    )
+    title = f"PHIẾU YÊU CẦU {service} TÀI LIỆU LƯU TRỮ"
+    facts = [
+        ("Họ và tên", reader.full_name),
+        ("Số định danh, giấy tờ tùy thân", id_number_of(db, reader)),
+        ("Liên hệ", ", ".join(filter(None, (reader.email, reader.phone)))),
+        ("Cơ quan công tác", reader.workplace),
+        ("Hình thức sử dụng", _vi(labels.KIND[request.kind])),
+        ("Mục đích sử dụng", f"{_vi(labels.PURPOSE[request.purpose])}: {request.purpose_text}"),
+        ("Chủ đề nghiên cứu", request.research_topic),
+        ("Chế độ ưu tiên", _vi(labels.CATEGORY[request.accepted_category or request.claimed_category])),
+        ("Cách nhận", _vi(labels.DELIVERY[request.delivery])),
+        ("Địa chỉ nhận", request.address),
+        ("Số lượng bản", "" if request.kind == Kind.VIEW else str(request.copies)),
+    ]
+    rows = [_row(number, item) for number, item in enumerate(request.items, 1)]
+    return title, [
+        Letterhead(
+            settings.archive_name, request.code, dateline(clock.day_of(request.submitted_at), settings.archive_place)
+        ),
+        Title(title),
+        Fields([pair for pair in facts if pair[1]]),
+        Table(["TT", "Mã lưu trữ", "Tiêu đề, trích yếu", "Trang", "Tình trạng"], rows, [1, 4.4, 6, 1.5, 2.8]),
+        Signatures(["VIÊN CHỨC LƯU TRỮ\n(Ký, ghi rõ họ tên)", "NGƯỜI YÊU CẦU, NGƯỜI NHẬN\n(Ký, ghi rõ họ tên)"]),
+    ]
+
+
+def receipt(db: Db, request: Request, payment: Payment) -> tuple[str, list[Block]]:
+    invoice, settings, title = payment.invoice, db.settings, "GIẤY XÁC NHẬN THU PHÍ SỬ DỤNG TÀI LIỆU LƯU TRỮ"
+    rows = [
+        [
+            f"{_vi(labels.CHARGE[line['charge']])}\n{line['code']}".strip(),
+            str(line["quantity"]),
+            dong(line["rate"]) + (f" × {line['multiple']}" if line["multiple"] > 1 else ""),
+            f"{line['percent']}%",
+            dong(line["amount"]),
+        ]
+        for line in invoice.lines
+    ]
+    return title, [
+        Letterhead(
+            settings.archive_name, invoice.code, dateline(clock.day_of(payment.received_at), settings.archive_place)
+        ),
+        Title(title),
+        Fields(
+            [
+                ("Người nộp", request.reader.full_name),
+                ("Mã yêu cầu", request.code),
+                ("Hình thức thanh toán", _vi(labels.CHANNEL[payment.channel])),
+                ("Thời gian ghi nhận", clock.written_time(payment.received_at)),
+            ]
+        ),
+        Table(
+            ["Nội dung", "Số lượng", "Đơn giá", "Mức thu", "Thành tiền"],
+            [*rows, ["Tổng cộng", "", "", "", dong(payment.amount)]],
+            [6, 1.7, 2.4, 1.7, 2.4],
+        ),
+        Text(
+            "Giấy này xác nhận việc thanh toán, không thay cho biên lai thu phí theo pháp luật về hóa đơn, chứng từ.",
+            small=True,
+        ),
+    ]

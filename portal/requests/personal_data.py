@@ -1,0 +1,91 @@
+"""Everything that is held about one reader: handing it over, and erasing it."""
+
+import base64
+from typing import Any
+
+import sqlalchemy as sa
+
+from indexer.messages import Message, Problem
+from portal.accounts import service as accounts
+from portal.accounts import sign_in
+from portal.accounts.models import ORDINARY_CATEGORY, AccountState, User
+from portal.archive import Db
+from portal.audit import service as audit
+from portal.audit.models import AuditEntry
+from portal.fees.models import Invoice, Refund
+from portal.notices.models import Mail, Notice
+from portal.requests import basket, lifecycle, uploads
+from portal.requests.models import Draft, Event, Item, Request, Upload
+from portal.search import history
+from portal.search.models import SavedSearch
+from portal.translation import translate
+
+
+def _fields(row: object, names: str) -> dict[str, Any]:
+    return {name: getattr(row, name) for name in names.split()}
+
+
+def export(db: Db, user: User, language: str) -> dict[str, Any]:
+    def described(request: Request) -> dict[str, Any]:
+        return {
+            **_fields(
+                request,
+                "code kind delivery address purpose purpose_text research_topic claimed_category brief submitted_at",
+            ),
+            "items": [
+                {
+                    "record": item.record.code if item.record and item.record.visible else None,
+                    **_fields(item, "pages state reason last_day"),
+                }
+                for item in request.items
+            ],
+            "invoices": [_fields(invoice, "code total state issued_at") for invoice in request.invoices],
+            "timeline": [{"event": translate(e.message, language), **_fields(e, "at text")} for e in request.events],
+        }
+
+    requests = sa.select(Request).where(Request.reader_id == user.id).options(*lifecycle.WITH_RECORDS)
+    evidence = db.scalars(sa.select(Upload).where(Upload.owner_id == user.id, Upload.is_letter == sa.false()))
+    draft = db.get(Draft, user.id)
+    return {
+        "account": {
+            **_fields(user, "full_name email phone workplace category note state created_at"),
+            "id_number": accounts.id_number_of(db, user),
+        },
+        "requests": [described(request) for request in db.scalars(requests)],
+        "draft": draft and draft.answers,
+        "basket": [record.code for record in basket.records(db, basket.of_user(user.id))],
+        "evidence": [
+            {"name": one.name, "base64": base64.b64encode(uploads.content_of(db, one)).decode()} for one in evidence
+        ],
+        "saved_searches": [_fields(search, "name query_string") for search in history.saved_by(db, user.id)],
+        "notices": [
+            translate(one.message, language) for one in db.scalars(sa.select(Notice).where(Notice.user_id == user.id))
+        ],
+        "activity": [
+            _fields(entry, "at kind")
+            for entry in db.scalars(sa.select(AuditEntry).where(AuditEntry.actor_id == user.id))
+        ],
+    }
+
+
+def close_account(db: Db, user: User) -> None:
+    mine = sa.select(Request.id).where(Request.reader_id == user.id)
+    unfinished = sa.select(Item.id).where(Item.request_id.in_(mine), Item.state.in_(lifecycle.UNFINISHED))
+    owed = sa.select(Refund.id).join(Invoice).where(Invoice.request_id.in_(mine), Refund.done_at.is_(None))
+    if user.is_staff:
+        raise Problem(Message("Only an administrator can change a staff account."))
+    if db.scalar(unfinished.limit(1)) or db.scalar(owed.limit(1)):
+        raise Problem(Message("A request or a refund of yours is not finished. Cancel it or wait for it first."))
+    for table in (Notice, Mail, SavedSearch, Draft):
+        db.execute(sa.delete(table).where(table.user_id == user.id))
+    db.execute(sa.delete(Upload).where(Upload.owner_id == user.id))
+    db.execute(sa.update(Event).where(Event.request_id.in_(mine)).values(text=""))
+    db.execute(sa.update(Request).where(Request.reader_id == user.id).values(address="", awaits_reply=False))
+    basket.remove(db, basket.of_user(user.id))
+    accounts.forget_second_factor(db, user)
+    sign_in.end_all(db, user)
+    user.email = user.phone = user.oidc_issuer = user.oidc_subject = None
+    user.full_name = user.name_words = user.workplace = user.note = user.password_hash = ""
+    user.id_number_encrypted = user.id_number_digest = ""
+    user.state, user.category, user.email_confirmed = AccountState.CLOSED, ORDINARY_CATEGORY, False
+    audit.log(db, "account.closed", user.id, f"user {user.id}")

@@ -1,0 +1,140 @@
+"""The queue, and the one screen on which a request is decided."""
+
+import sqlalchemy as sa
+from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from indexer.messages import Message, Problem
+from portal.access import policy
+from portal.accounts import service as accounts
+from portal.accounts.models import AccountState, Role, User
+from portal.jobs.models import Job
+from portal.requests import deciding, delivering, grants, lifecycle, papers, queue, service, uploads
+from portal.requests.lifecycle import Step
+from portal.requests.models import Request
+from portal.web.context import db, user
+from portal.web.downloads import send_paper
+from portal.web.forms import done, tidy, whole_number
+from portal.web.language import say
+from portal.web.paging import paginate
+from portal.web.permissions import Who, allow
+
+blueprint = Blueprint("queue", __name__, url_prefix="/staff")
+_DECIDERS = (Role.ARCHIVIST, Role.APPROVER)
+
+
+def _request(code: str) -> Request:
+    return lifecycle.find(db(), code) or abort(404)
+
+
+def _own_list() -> str:
+    return "decide" if user().has_role(Role.ARCHIVIST) else "approve"
+
+
+@blueprint.route("/", methods=["GET", "POST"])
+@allow(Who.STAFF)
+def waiting() -> ResponseReturnValue:
+    if not user().has_role(*_DECIDERS):
+        return redirect(url_for("cashier.invoices" if user().has_role(Role.CASHIER) else "people.listing"))
+    typed = tidy(request.form.get("q"))[:200]
+    name = "all" if typed else request.args.get("list", _own_list())
+    if name not in queue.LISTS:
+        abort(404)
+    return render_template(
+        "requests/queue.html",
+        lists=queue.LISTS,
+        name=name,
+        typed=typed,
+        counts=queue.counts(db()),
+        page=paginate(queue.listed(name, accounts.search(db(), typed) if typed else None, typed)),
+        new_accounts=db().scalar(sa.select(sa.func.count()).where(User.state == AccountState.PENDING)),
+        troubled_jobs=db().scalar(sa.select(sa.func.count()).where(Job.error.is_not(None))),
+    )
+
+
+def _screen(found: Request) -> str:
+    undecided = found.items_in(*lifecycle.UNDECIDED)
+    category = found.accepted_category or found.claimed_category
+    following = queue.listed(_own_list()).where(Request.id != found.id, Request.reader_id != user().id).limit(1)
+    lines = deciding.price(db(), found, undecided, category) if undecided else []
+    return render_template(
+        "requests/decide.html",
+        asked=found,
+        id_number=accounts.id_number_of(db(), found.reader),
+        category=category,
+        steps={item.id: [s.name for s in deciding.steps_open_to(user(), item, by_letter=True)] for item in undecided},
+        needs_letter=any(not deciding.steps_open_to(user(), item) for item in undecided),
+        obstacles={item.id: deciding.obstacles(db(), item) for item in undecided},
+        lines=lines,
+        uncounted={record_id for line in lines if line.quantity is None for record_id in line.record_ids},
+        copies=grants.by_item(db(), found),
+        may_see=policy.staff_may_see,
+        troubles=db().scalars(sa.select(Job).where(Job.subject == found.code, Job.error.is_not(None)).limit(5)).all(),
+        following=db().scalar(following),
+    )
+
+
+@blueprint.get("/requests/<code>")
+@allow(*_DECIDERS)
+def show(code: str) -> ResponseReturnValue:
+    return _screen(_request(code))
+
+
+def _decisions(found: Request, by_letter: bool) -> list[deciding.Decision]:
+    """What was chosen for each item that the screen showed; the button may answer for the rest."""
+    form, rest, decisions = request.form, request.form.get("rest"), []
+    for item in found.items:
+        offered = form.get(f"offered-{item.id}", "").split()
+        chosen = form.get(f"step-{item.id}")
+        if not chosen and rest and (item.state != "referred" or deciding.steps_open_to(user(), item, by_letter)):
+            chosen = next((step for step in (rest, "REFER") if step in offered), None)
+        if chosen in ("APPROVE", "REFUSE", "REFER"):
+            text = tidy(form.get(f"text-{item.id}")) or tidy(form.get("text"))
+            counted = form.get(f"pages-{item.id}")
+            pages = whole_number(counted, Message("Number of pages"), 1, 100_000) if counted else None
+            decisions.append(deciding.Decision(item.id, Step[chosen], text[:1000], pages))
+    return decisions
+
+
+@blueprint.post("/requests/<code>")
+@allow(*_DECIDERS)
+def decide(code: str) -> ResponseReturnValue:
+    found, letter, file = _request(code), tidy(request.form.get("letter"))[:300], request.files.get("letter_file")
+    try:
+        if bool(letter) != bool(file and file.filename):
+            raise Problem(Message("To record an official letter, give its number and date and attach it."))
+        deciding.decide(db(), found.id, user(), _decisions(found, bool(letter)), request.form.get("category"), letter)
+        if file and file.filename:
+            uploads.keep(db(), user().id, file.filename, file.stream, found.id, is_letter=True)
+    except Problem as problem:
+        db().rollback()
+        flash(say(problem.message), "error")
+        return _screen(_request(code))
+    return done(Message("The decision is recorded, and the reader has been told."), url_for(".show", code=code))
+
+
+@blueprint.post("/requests/<code>/messages")
+@allow(*_DECIDERS)
+def write(code: str) -> ResponseReturnValue:
+    service.write_message(db(), _request(code).id, user(), tidy(request.form.get("text")))
+    return done(Message("Your message has been sent."))
+
+
+@blueprint.post("/requests/<code>/hand-over")
+@allow(Role.ARCHIVIST)
+def hand_over(code: str) -> ResponseReturnValue:
+    delivering.hand_over(db(), _request(code).id, user(), tidy(request.form.get("remark"))[:500])
+    return done(Message("Saved."))
+
+
+@blueprint.post("/requests/<code>/give-up/<int:item_id>")
+@allow(Role.ARCHIVIST)
+def give_up(code: str, item_id: int) -> ResponseReturnValue:
+    delivering.give_up(db(), _request(code).id, item_id, user(), tidy(request.form.get("reason"))[:500])
+    return done(Message("Saved."))
+
+
+@blueprint.get("/requests/<code>/form.pdf")
+@allow(*_DECIDERS)
+def form(code: str) -> ResponseReturnValue:
+    return send_paper(f"{code}.pdf", *papers.request_form(db(), _request(code)))

@@ -1,0 +1,110 @@
+"""A reader's own requests."""
+
+import sqlalchemy as sa
+from flask import Blueprint, abort, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from sqlalchemy.orm import joinedload, selectinload
+
+from indexer.messages import Message
+from portal.accounts.models import Role
+from portal.copies import service as copies
+from portal.fees import service as fees
+from portal.fees import vietqr, vnpay
+from portal.fees.models import Invoice
+from portal.requests import basket, grants, lifecycle, papers, service, uploads
+from portal.requests.models import Item, Request, Upload
+from portal.web.context import archive, db, user
+from portal.web.downloads import send_bytes, send_paper
+from portal.web.forms import done, tidy
+from portal.web.paging import paginate
+from portal.web.permissions import Who, allow
+from portal.web.qr import qr_code
+
+blueprint = Blueprint("requests", __name__)
+blueprint.add_app_template_filter(service.shown_state)
+blueprint.add_app_template_test(copies.is_deliverable, "deliverable")
+blueprint.add_app_template_test(fees.is_payable, "payable")
+
+
+def _own(code: str) -> Request:
+    found = lifecycle.find(db(), code)
+    return found if found and found.reader_id == user().id else abort(404)
+
+
+def _transfer_code(invoice: Invoice) -> str | None:
+    settings = archive().settings
+    if not (settings.bank_bin and settings.bank_account):
+        return None
+    return qr_code(vietqr.payload(settings.bank_bin, settings.bank_account, invoice.total, invoice.code, invoice.code))
+
+
+@blueprint.get("/requests")
+@allow(Who.SIGNED_IN)
+def listing() -> ResponseReturnValue:
+    loaded = selectinload(Request.items).options(joinedload(Item.record), joinedload(Item.invoice))
+    mine = sa.select(Request).where(Request.reader_id == user().id).options(loaded).order_by(Request.id.desc())
+    return render_template("requests/listing.html", page=paginate(mine, 20))
+
+
+@blueprint.get("/requests/<code>")
+@allow(Who.SIGNED_IN)
+def show(code: str) -> ResponseReturnValue:
+    found = _own(code)
+    return render_template(
+        "requests/show.html",
+        asked=found,
+        copies=grants.by_item(db(), found),
+        refunds=fees.refunds_of(db(), found.id),
+        cancellable=found.items_in(*service.CANCELLABLE),
+        transfer_code=_transfer_code,
+        has_vnpay=vnpay.is_configured(archive().settings),
+    )
+
+
+@blueprint.get("/requests/<code>/revision")
+@allow(Who.SIGNED_IN)
+def revision(code: str) -> ResponseReturnValue:
+    mine = sa.select(Request.revision).where(Request.code == code, Request.reader_id == user().id)
+    return {"revision": (db().execute(mine).first() or abort(404)).revision}
+
+
+@blueprint.get("/requests/<code>/form.pdf")
+@allow(Who.SIGNED_IN)
+def form(code: str) -> ResponseReturnValue:
+    return send_paper(f"{code}.pdf", *papers.request_form(db(), _own(code)))
+
+
+@blueprint.post("/requests/<code>/cancel")
+@allow(Who.SIGNED_IN)
+def cancel(code: str) -> ResponseReturnValue:
+    service.cancel(db(), _own(code).id)
+    return done(Message("Cancelled."))
+
+
+@blueprint.post("/requests/<code>/again")
+@allow(Who.SIGNED_IN)
+def ask_again(code: str) -> ResponseReturnValue:
+    records = [item.record.id for item in _own(code).items if item.record and item.record.visible]
+    basket.add(db(), basket.of_user(user().id), records)
+    return done(Message("The records are in your basket again."), url_for("ordering.basket"))
+
+
+@blueprint.post("/requests/<code>/messages")
+@allow(Who.SIGNED_IN)
+def write(code: str) -> ResponseReturnValue:
+    found = _own(code)
+    service.write_message(db(), found.id, user(), tidy(request.form.get("text")))
+    if (file := request.files.get("evidence")) and file.filename:
+        uploads.keep(db(), user().id, file.filename, file.stream, found.id)
+    return done(Message("Your message has been sent."))
+
+
+@blueprint.get("/uploads/<int:upload_id>")
+@allow(Who.SIGNED_IN)
+def upload(upload_id: int) -> ResponseReturnValue:
+    found = db().get(Upload, upload_id) or abort(404)
+    is_mine = found.owner_id == user().id and not found.is_letter
+    if not is_mine and not (found.request_id and user().has_role(Role.ARCHIVIST, Role.APPROVER)):
+        abort(404)
+    is_picture = found.media_type.startswith("image/")
+    return send_bytes(uploads.content_of(db(), found), found.name, found.media_type, inline=is_picture)
