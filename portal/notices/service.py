@@ -29,7 +29,8 @@ def write_mail(db: Db, user: User, message: Message, path: str) -> Mail:
     settings = db.settings
     text = translate(message, user.language)
     # Not greeted by name: anybody can register any name against somebody else's address.
-    body = f"{translate(Message('Hello,'), user.language)}\n\n{text}\n\n{settings.base_url}{path}\n\n{settings.archive_name}\n"
+    greeting = translate(Message("Hello,"), user.language)
+    body = f"{greeting}\n\n{text}\n\n{settings.base_url}{path}\n\n{settings.archive_name}\n"
     mail = Mail(
         user_id=user.id,
         recipient=user.email,

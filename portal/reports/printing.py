@@ -99,7 +99,7 @@ def _passages(db: Db, quoted: Sequence[Quoted], say: Callable[[Message], str]) -
             filter(None, (catalogue.cited_as(record), catalogue.written_dates(record), record.code, say(place)))
         )
         yield Text(f"“{one.text}”")
-        yield Text(f"{say(Message('Source'))}: {source}. {link}", link=link, small=True)
+        yield Text(say(Message("Source: %(source)s. %(link)s", source=source, link=link)), link=link, small=True)
 
 
 def _timeline(quoted: Sequence[Quoted], say: Callable[[Message], str]) -> Table:
@@ -117,7 +117,7 @@ def write(shop: Workshop, paper: Paper, sources: Sequence[CopySource]) -> None:
     copy, folder, seal = shop.start(sources)
     target, fonts = folder / f"{shop.order.request_code}.pdf", shop.marks.fonts
     if copy.kind.is_signed:
-        caption = f"{translate(Message('Verification code'), paper.language)}: {seal.code}"
+        caption = translate(Message("Verification code"), paper.language) + f": {seal.code}"
         with originals.scratch_folder(shop.archive) as scratch:
             write_document(
                 scratch / "draft.pdf", paper.title, [*paper.blocks, QrCode(seal.url, caption, shop.signer.name)], fonts

@@ -38,15 +38,12 @@ def documents(db: Db, ids: Sequence[int]) -> Iterator[tuple[int, Document | None
     ):
         topics[record_id].append(str(topic_id))
     holders = {row.link_id or row.id for row in rows}
-    has_text = sa.exists().where(PageText.file_id == File.id)
-    files = db.execute(sa.select(File.record_id, has_text).where(File.record_id.in_(holders))).all()
-    digitised, with_text = {holder for holder, _ in files}, {holder for holder, text in files if text}
+    digitised = set(db.scalars(sa.select(File.record_id).where(File.record_id.in_(holders))))
     digitised.update(_with_digitised_children(db, [row.id for row in rows if row.level != "document"]))
 
     yield from ((gone, None) for gone in set(ids).difference(row.id for row in rows))
-    for row in rows:
+    for row, pages in _with_pages(db, rows):
         holder = row.link_id or row.id
-        pages = _page_texts(db, holder) if holder in with_text else []
         document = _document(row, pages)
         document["under"] = [str(one) for one in _lineage(row.id, parents)]
         document["fonds"] = codes_by_id.get(row.fonds_id) or (row.code if row.level == "fonds" else [])
@@ -83,9 +80,17 @@ def _with_digitised_children(db: Db, ids: Sequence[int]) -> Iterable[int]:
     return db.scalars(sa.select(Record.id).where(Record.id.in_(ids), either)) if ids else ()
 
 
-def _page_texts(db: Db, record_id: int) -> Sequence[str]:
-    pages = sa.select(PageText.text).join(File).where(File.record_id == record_id)
-    return db.scalars(pages.order_by(File.position, PageText.page)).all()
+def _with_pages(db: Db, rows: Sequence[Any]) -> Iterator[tuple[Any, Sequence[str]]]:
+    """In one query, but holding one record's text at a time."""
+    by_holder = defaultdict(list)
+    for row in rows:
+        by_holder[row.link_id or row.id].append(row)
+    pages = sa.select(File.record_id, PageText.text).join(PageText).where(File.record_id.in_(list(by_holder)))
+    found = db.execute(pages.order_by(File.record_id, File.position, PageText.page).execution_options(yield_per=500))
+    for holder, group in itertools.groupby(found, lambda page: page[0]):
+        texts = [text for _, text in group]
+        yield from ((row, texts) for row in by_holder.pop(holder))
+    yield from ((row, ()) for textless in by_holder.values() for row in textless)
 
 
 def _three_ways(name: str, texts: Iterable[str]) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 from sqlalchemy.orm import joinedload
@@ -82,6 +82,25 @@ def compose(matching: Node, limits: Sequence[Node], ranking: Sequence[Node] = ()
     return Group(must=[matching, *(Fixed(limit, 0) for limit in limits)], should=ranking)
 
 
+class Prepared(NamedTuple):
+    plan: Plan
+    query: Node
+    sort: str | None
+    relaxed: bool
+
+
+def prepare(db: Db, question: Question, for_staff: bool = False, all_text: bool = False) -> Prepared:
+    plan, scope = plan_for(db, question, all_text), [] if for_staff else [public_scope(db)]
+    sort = None if question.sort == "relevance" else question.sort
+    if not sort and not question.words and not question.fields:
+        sort = "newest"
+    enough = _words_needed(ready_engine(db), plan, scope)
+    limits = [*scope, *_narrowing(db, question, for_staff)]
+    return Prepared(
+        plan, compose(plan.matching(enough=enough), limits, [] if sort else plan.ranking()), sort, enough > 0
+    )
+
+
 def search(
     db: Db,
     question: Question,
@@ -96,24 +115,13 @@ def search(
     all_text = all_text or for_staff
     if offset + limit > DEEPEST:
         raise Problem(Message("Only the first 10,000 results can be listed. Add words or filters to narrow them."))
-    engine, plan = ready_engine(db), plan_for(db, question, all_text)
-    scope = [] if for_staff else [public_scope(db)]
-    limits = [*scope, *_narrowing(db, question, for_staff)]
-    sort = None if question.sort == "relevance" else question.sort
-    if not sort and not question.words and not question.fields:
-        sort = "newest"
-    enough = _words_needed(engine, plan, scope)
-    found = engine.search(
-        compose(plan.matching(enough=enough), limits, [] if sort else plan.ranking()),
-        sort=sort,
-        offset=offset,
-        limit=limit,
-        facets=FACET_SIZES if facets else {},
-    )
+    plan, query, sort, relaxed = prepare(db, question, for_staff, all_text)
+    sizes = FACET_SIZES if facets else {}
+    found = indexing.engine_of(db.archive).search(query, sort=sort, offset=offset, limit=limit, facets=sizes)
     records = records_by_id(db, found.ids, for_staff)
     places = inside.places(db, [record for record in records if all_text or record.text_searchable], plan)
     hits = [Hit(record, places.get(record.id, [])) for record in records]
-    return Results(found.total, hits, _named_facets(db, found.facets), plan, bool(enough and found.total))
+    return Results(found.total, hits, _named_facets(db, found.facets), plan, relaxed and found.total > 0)
 
 
 def _words_needed(engine: Engine, plan: Plan, scope: Sequence[Node]) -> int:

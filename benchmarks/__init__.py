@@ -1,0 +1,1 @@
+"""Figures for docs/, measured side by side. Run them with: python -m benchmarks"""
