@@ -15,6 +15,8 @@ from portal.copies.checking.trust import judge
 from portal.copies.signing.certificates import Certificate, load_certificates
 
 _log = logging.getLogger(__name__)
+# pyHanko logs a traceback for each damaged file. With no handler, Python would print it beside the verdict.
+logging.getLogger("pyhanko").addHandler(logging.NullHandler())
 _TAIL = 4096
 
 

@@ -1,8 +1,10 @@
 """Checking a signed PDF, down to the bytes that no signature can cover."""
 
 import re
-from typing import IO
+from typing import IO, Any
 
+from pyhanko.pdf_utils.decode_limits import DecodeLimits, DocumentDecodeBudget
+from pyhanko.pdf_utils.generic import StreamObject
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.diff_analysis import DEFAULT_DIFF_POLICY, DiffResult, ModificationLevel
 from pyhanko.sign.validation import EmbeddedPdfSignature, SignatureCoverageLevel
@@ -16,10 +18,22 @@ from portal.copies.signing.integrity import Digester, stamped_time
 from portal.copies.signing.seal import PDF_KEY, Statement
 
 _MOST_SIGNATURES = 32  # ours, and a lifetime of renewed time stamps
+# Tighter than pyHanko's own: a small upload could otherwise unpack into millions of cross-references.
+_LIMITS = DecodeLimits(document_budget=DocumentDecodeBudget(base_allowance=8 << 20, max_ratio=20))
+
+
+class _LeanReader(PdfFileReader):
+    """pyHanko keeps every object that it visits, which for a scan is the whole file. No check needs the pixels."""
+
+    def get_object(self, *args: Any, **kwargs: Any) -> Any:
+        found = super().get_object(*args, **kwargs)  # type: ignore[no-untyped-call]
+        if isinstance(found, StreamObject) and found.get("/Subtype") == "/Image":
+            found._encoded_data = b""
+        return found
 
 
 def check_pdf(file: IO[bytes]) -> Signature:
-    reader = PdfFileReader(file, strict=False)
+    reader = _LeanReader(file, strict=False, decode_limits=_LIMITS)
     if reader.encrypted or not (signatures := reader.embedded_signatures) or not reader.embedded_regular_signatures:
         raise Invalid(Message("The file has no digital signature of the archive. A plain copy has none."))
     first, *later = signatures

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from pikepdf import Matrix, Name, Object, Pdf
+from pikepdf import Array, Matrix, Name, Object, Page, Pdf
 from PIL import Image
 from reportlab.lib.pagesizes import A4
 from reportlab.platypus import Flowable, KeepTogether, Spacer
@@ -53,7 +53,7 @@ def make_print_copy(
     treatment = treatment_of(media_type)
     if treatment in _RECORDINGS:
         raise Problem(Message("A recording cannot be printed. Convert it to paper with its transcript instead."))
-    with finished(copy := output_path(out_dir, stem, ".pdf")) as draft, Pdf.new() as sheets:
+    with finished(copy := output_path(out_dir, stem, ".pdf")) as draft:
         if treatment is Treatment.PICTURE:
             opened = _picture_as_pdf(source, pages, on_a4=True)
         else:
@@ -63,12 +63,11 @@ def make_print_copy(
             flatten(pdf, marks.fonts, everything=True)
             add_marks(pdf, Footer.plain(marks), marks.fonts)
             for page, size in zip(pdf.pages, sizes, strict=True):
-                form = sheets.copy_foreign(page.as_form_xobject(handle_transformations=False))
-                geometry = Geometry.of(page.obj)
-                sheet = sheets.add_blank_page(page_size=_printable(size)).obj
-                position = geometry.from_display.inverse() @ _centred(geometry.size, _printable(size), 0)
-                sheet.Contents = sheets.make_stream(drawing(pdf_pages.name_form(sheet, form), position))
-            sheets.save(draft, min_version=pdf.pdf_version)
+                _shrink_onto_sheet(pdf, page, _printable(size))
+            pdf_pages.remove_keys(
+                pdf.Root, "/Metadata", "/StructTreeRoot", "/MarkInfo"
+            )  # no longer true of these pages
+            pdf_pages.save(pdf, draft)
     return copy
 
 
@@ -90,6 +89,16 @@ def make_conversion(
             _add_form_after_content(pdf, original, _form_label(pdf, marks, form))
             pdf_pages.save(pdf, draft)
     return target
+
+
+def _shrink_onto_sheet(pdf: Pdf, page: Page, size: tuple[float, float]) -> None:
+    geometry, sheet = Geometry.of(page.obj), page.obj
+    form = page.as_form_xobject(handle_transformations=False)
+    form.write(form.read_bytes())  # qpdf would read the page's content only when saving, and by then it is replaced
+    position = geometry.from_display.inverse() @ _centred(geometry.size, size, 0)
+    pdf_pages.remove_keys(sheet, "/Resources", "/Annots", "/CropBox", "/UserUnit", "/Rotate")
+    sheet.MediaBox = Array([0, 0, *size])
+    sheet.Contents = pdf.make_stream(drawing(pdf_pages.name_form(sheet, form), position))
 
 
 def _form_lines(layout: Layout, marks: Marks, form: ConversionForm) -> list[Flowable]:

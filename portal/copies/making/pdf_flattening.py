@@ -5,6 +5,7 @@ from itertools import islice
 
 from pikepdf import Array, Dictionary, Matrix, Name, Object, Pdf, Rectangle, Stream, String
 
+from indexer.messages import Message, Problem
 from portal.copies.making.pdf_geometry import Box, Geometry, box_of, drawing, overlap
 from portal.copies.making.pdf_labels import typeset
 from portal.copies.making.pdf_pages import draw_last, name_form, remove_keys
@@ -18,6 +19,9 @@ _DEEPEST_FIELD = 32
 
 def flatten(pdf: Pdf, fonts: Fonts, *, everything: bool = False) -> None:
     """Other annotations stay as they are, unless they reach past the page's edge or `everything` is asked for."""
+    if isinstance(is_dynamic := pdf.Root.get(Name.NeedsRendering), bool) and is_dynamic:
+        # Its pages are only a “please wait” notice.
+        raise Problem(Message("This PDF is an XFA form with no fixed pages. It can be issued unchanged, in a DIP."))
     form = pdf.Root.get(Name.AcroForm)
     defaults = form.get(Name.DR) if isinstance(form, Dictionary) else None
     signatures = []
@@ -45,7 +49,16 @@ def flatten(pdf: Pdf, fonts: Fonts, *, everything: bool = False) -> None:
 
     for field in signatures:  # the structure tree may keep these objects in the file
         remove_keys(field, "/V", "/FT", "/Lock", "/SV")
+    _clear_catalogue(pdf)
+
+
+def _clear_catalogue(pdf: Pdf) -> None:
     remove_keys(pdf.Root, "/AcroForm", "/Perms", "/DSS", "/NeedsRendering", "/AA", "/OpenAction", PDF_KEY)
+    extensions = pdf.Root.get(Name.Extensions)  # it announces the old signatures' standard; ours will do so anew
+    if isinstance(extensions, Dictionary):
+        remove_keys(extensions, "/ESIC")
+    else:
+        remove_keys(pdf.Root, "/Extensions")
     if isinstance(names := pdf.Root.get(Name.Names), Dictionary):
         remove_keys(names, "/JavaScript")  # a script could change what a signed page shows
 

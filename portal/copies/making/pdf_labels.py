@@ -1,7 +1,6 @@
 """Text set by ReportLab, as a form XObject that can go into any PDF, a PDF/A included."""
 
 import io
-import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -49,9 +48,6 @@ def typeset(pdf: Pdf, compose: Callable[[Layout], list[Flowable]], width: float,
         page = drawing.pages[0].obj
         content = page.Contents.read_bytes().replace(b"0 0 0 rg", b"")
         faces = pdf.copy_foreign(drawing.make_indirect(page.Resources.Font))
-        for _, face in faces.items():  # qpdf would fetch these from `drawing` only when saving
-            for stream in (face.ToUnicode, face.FontDescriptor.FontFile2):
-                stream.write(zlib.compress(stream.read_bytes()), filter=Name.FlateDecode)
     # PDF/A allows a device colour only with a matching output intent, which the host file may lack.
     ink = Array([Name.CalGray, Dictionary(WhitePoint=[0.9505, 1, 1.089])])
     form = pdf.make_stream(

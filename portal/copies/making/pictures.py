@@ -15,7 +15,8 @@ from portal.printing import Fonts
 
 _FORMATS = ("JPEG", "PNG", "TIFF", "GIF", "BMP", "WEBP", "JPEG2000")
 _SUFFIXES = {"JPEG": ".jpg", "MPO": ".jpg", "TIFF": ".tif", "JPEG2000": ".jp2"}
-_FAULTS = (OSError, ValueError, SyntaxError, EOFError, struct.error, Image.DecompressionBombError)
+_FAULTS = (OSError, ValueError, TypeError, KeyError, SyntaxError, EOFError, struct.error, Image.DecompressionBombError)
+_KEPT_MODES = ("1", "L", "LA", "RGB", "RGBA", "CMYK", "I;16", "I;16B")
 _JPEG_BLOCK = 16
 _A4_WIDTH = 595
 _LEAST_REAL_DPI = 100  # 72 and 96 are what software writes when it does not know
@@ -31,9 +32,12 @@ def opened_picture(source: Path) -> Iterator[Image.Image]:
 
 
 def page_count(picture: Image.Image) -> int:
-    """Only a TIFF has pages: a JPEG's further frames are previews, and a GIF's are motion."""
+    """Only a TIFF has pages. A JPEG's further frames are previews."""
     with _reading():
-        return int(getattr(picture, "n_frames", 1)) if picture.format == "TIFF" else 1
+        frames = int(getattr(picture, "n_frames", 1))
+    if frames > 1 and picture.format not in ("TIFF", "MPO"):
+        raise Problem(Message("An animated picture cannot be marked. It can be issued unchanged, in a DIP."))
+    return frames if picture.format == "TIFF" else 1
 
 
 def suffix_of(picture: Image.Image) -> str:
@@ -50,7 +54,7 @@ def upright_page(picture: Image.Image, index: int) -> Image.Image:
         across, down = (float(dpi) for dpi in picture.info.get("dpi", (0, 0)))
         if turned:
             across, down = down, across
-        if min(across, down) > 1 and abs(across / down - 1) > 0.05:  # a fax has oblong pixels
+        if min(across, down) > 1 and 1.05 < max(across / down, down / across) < 5:  # a fax has oblong pixels
             finest = max(across, down)
             page = page.resize((round(page.width * finest / across), round(page.height * finest / down)))
             across = finest
@@ -94,8 +98,9 @@ def write_marked(picture: Image.Image, target: Path, footer: Footer, fonts: Font
 
 def _marked(page: Image.Image, lines: Sequence[str], fonts: Fonts, *, corner: bool) -> Image.Image:
     dpi = resolution(page)
-    scale = dpi / 72 if dpi else max(min(page.size) / _A4_WIDTH, 1.4)
-    if page.mode not in ("1", "L", "LA", "RGB", "RGBA", "CMYK", "I;16", "I;16B"):
+    # Ten points would dwarf a negative, which is small and finely scanned.
+    scale = max(min(dpi / 72, min(page.size) / 150) if dpi else min(page.size) / _A4_WIDTH, 1.4)
+    if page.mode not in _KEPT_MODES:
         page = for_the_eye(page)
     # A top margin of whole JPEG blocks leaves the picture's own blocks where they were, so little is lost.
     top = band_mask([COPY], page.width, scale, fonts, at_right=True, multiple=_JPEG_BLOCK) if corner else None
@@ -121,7 +126,7 @@ def _options(picture: Image.Image, page: Image.Image) -> dict[str, Any]:
     options: dict[str, Any] = {"format": picture.format}
     if dpi := resolution(page):
         options["dpi"] = (dpi, dpi)
-    if profile := picture.info.get("icc_profile"):
+    if (profile := picture.info.get("icc_profile")) and page.mode in _KEPT_MODES:
         options["icc_profile"] = profile
     if isinstance(picture, JpegImagePlugin.JpegImageFile):
         options |= {

@@ -17,7 +17,7 @@ from portal.copies.making.pdf_pages import damaged
 
 Finder = Callable[[str], Iterable[tuple[int, int]]]
 
-MOST_PIXELS = 24_000_000
+_MOST_PIXELS = 24_000_000
 _LONGEST_SIDE = 30_000
 _YELLOW = (255, 232, 90)
 PDFIUM_LOCK = threading.Lock()  # PDFium is not thread-safe
@@ -26,8 +26,8 @@ PDFIUM_LOCK = threading.Lock()  # PDFium is not thread-safe
 def fitted(size: tuple[float, float], width: int) -> tuple[int, int]:
     """The size at this width, or less for a page so long that it would exhaust the memory."""
     tallness = size[1] / size[0]
-    width = max(int(min(width, math.sqrt(MOST_PIXELS / tallness), _LONGEST_SIDE / max(tallness, 1))), 1)
-    return width, max(round(width * tallness), 1)
+    width = max(int(min(width, math.sqrt(_MOST_PIXELS / tallness), _LONGEST_SIDE / max(tallness, 1))), 1)
+    return width, min(max(round(width * tallness), 1), _LONGEST_SIDE)
 
 
 def count_pages(path: Path) -> int:
@@ -42,9 +42,9 @@ def render_pdf_page(path: Path, number: int, width: int, find: Finder | None = N
         with closing(document[index]) as page:
             width, _ = fitted(page.get_size(), width)
             # pypdfium2 rounds the width up.
-            with closing(page.render(scale=(width - 0.01) / page.get_width(), rev_byteorder=True)) as bitmap:
-                image: Image.Image = bitmap.to_pil()
-                image = image.copy() if image.readonly else image  # it must outlive the bitmap
+            scale = min((width - 0.01) / page.get_width(), _LONGEST_SIDE / page.get_height())
+            with closing(page.render(scale=scale, rev_byteorder=True, prefer_bgrx=True)) as bitmap:
+                image: Image.Image = bitmap.to_pil()  # RGBX, sharing a buffer that Python owns
                 for box in _found(page, bitmap.get_posconv(page), find) if find else ():
                     part = image.crop(box)
                     image.paste(ImageChops.multiply(part, Image.new(image.mode, part.size, _YELLOW)), box)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
-from PIL import Image
+from PIL import Image, ImageChops
 
 from indexer.messages import Message, Problem
 from indexer.writing import finished
@@ -24,6 +24,7 @@ _WATERMARK_INK = (96, 104, 128)  # shows on white paper and on a dark photograph
 _WATERMARK_OPACITY = 0.24
 _WATERMARK_SLANT = 24
 _WATERMARK_LINE = 60  # characters
+_SLICE = 48  # pixels
 
 
 @dataclass(frozen=True)
@@ -68,11 +69,10 @@ def render_page(
         raise Problem(Message("A file of type %(type)s has no page images.", type=media_type))
 
     band = band_mask([marks.archive_name], image.width, max(image.width / 595, 1.2), marks.fonts)
-    sheet = Image.new("RGB", (image.width, image.height + band.height), "white")
-    sheet.paste(image)
-    sheet.paste("black", (0, image.height), band)
+    sheet = image.crop((0, 0, image.width, image.height + band.height))  # longer, in a single copy
     if watermark.strip():
-        _burn_in(sheet, image.height, watermark, marks.fonts)
+        _burn_in(sheet, watermark, marks.fonts)
+    sheet.paste(ImageChops.invert(band), (0, image.height))
     jpeg = io.BytesIO()
     sheet.save(jpeg, "JPEG", quality=80)
     return jpeg.getvalue()
@@ -94,20 +94,26 @@ def _picture_page(path: Path, number: int, width: int) -> Image.Image:
         (index,) = chosen_pages([number], pictures.page_count(picture))
         picture.draft(None, (width, width))  # a JPEG can be decoded small
         page = pictures.for_the_eye(pictures.upright_page(picture, index))
-        return page.resize(fitted(page.size, width), Image.Resampling.BICUBIC, reducing_gap=2)
+        return page.resize(fitted(page.size, width), Image.Resampling.BICUBIC, reducing_gap=2).convert("RGB")
 
 
-def _burn_in(sheet: Image.Image, height: int, watermark: str, fonts: Fonts) -> None:
+def _burn_in(sheet: Image.Image, watermark: str, fonts: Fonts) -> None:
     """In staggered rows, so that no useful part of the page can be cropped free of it."""
     stamp = _stamp(watermark, max(round(sheet.width / 52), 9), fonts)
-    across, down = round(stamp.width * 1.12), round(stamp.height * 1.15)
-    rows = max(round(height / down), 1)
+    # Slanted text leaves most of its box empty, and blending only the inked slices is several times quicker.
+    slices = []
+    for left in range(0, stamp.width, _SLICE):
+        column = stamp.crop((left, 0, left + _SLICE, stamp.height))
+        if inked := column.getbbox():
+            slices.append((left + inked[0], inked[1], column.crop(inked)))
+
+    across, rows = round(stamp.width * 1.12), max(round(sheet.height / (stamp.height * 1.15)), 1)
     for row in range(rows):
-        top = round((row + 0.5) * height / rows - stamp.height / 2)
-        visible = stamp.crop((0, 0, stamp.width, min(stamp.height, height - top)))
+        top = round((row + 0.5) * sheet.height / rows - stamp.height / 2)
         first = (sheet.width - stamp.width) // 2 - (across // 2 if row % 2 else 0)
         for left in range(first % across - across, sheet.width, across):
-            sheet.paste(_WATERMARK_INK, (left, top), visible)
+            for x, y, mask in slices:
+                sheet.paste(_WATERMARK_INK, (left + x, top + y), mask)
 
 
 @lru_cache(maxsize=16)

@@ -38,8 +38,9 @@ async def sign_pdf(path: Path, identity: Identity, seal: Seal, reason: str) -> N
         update = _Update(file, strict=False)
         update.root[PDF_KEY] = generic.TextStringObject(identity.statement(seal).decode())
         update.update_root()  # type: ignore[no-untyped-call]
+        _ensure_field(update, SIGNATURE_FIELD)
         if stamps:
-            _add_stamp_field(update)
+            _ensure_field(update, _STAMP_FIELD)
         signer = signers.PdfSigner(details, identity, stamp_style=NoOpStampStyle())
         await signer.async_sign_pdf(update, bytes_reserved=2 * room, in_place=True, chunk_size=_CHUNK)
         if stamps is None:
@@ -56,12 +57,15 @@ async def sign_pdf(path: Path, identity: Identity, seal: Seal, reason: str) -> N
         )
 
 
-def _add_stamp_field(update: _Update) -> None:
+def _ensure_field(update: _Update, name: str) -> None:
     """PDF/A-1 wants an appearance even of an invisible field, and pyHanko gives it none.
 
     It is added before signing, because validators distrust an appearance that arrives afterwards.
     """
-    fields.append_signature_field(update, fields.SigFieldSpec(_STAMP_FIELD))
-    _, _, field = next(fields.enumerate_sig_fields(update, with_name=_STAMP_FIELD))
+    if any(fields.enumerate_sig_fields(update, with_name=name)):
+        return
+    fields.append_signature_field(update, fields.SigFieldSpec(name))
+    _, _, field = next(fields.enumerate_sig_fields(update, with_name=name))
     blank = init_xobject_dictionary(b"", 0, 0)
-    field.get_object()["/AP"] = generic.DictionaryObject({generic.NameObject("/N"): update.add_object(blank)})
+    appearances = {generic.NameObject("/N"): update.add_object(blank)}
+    field.get_object()["/AP"] = generic.DictionaryObject(appearances)  # type: ignore[no-untyped-call]

@@ -5,8 +5,10 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from asn1crypto import pem
+from pyhanko.pdf_utils.misc import PdfError
+from pyhanko.sign.general import SigningError
 
-from indexer.messages import Message
+from indexer.messages import Message, Problem
 from portal.copies.signing import cades, pades, zip_frame
 from portal.copies.signing.certificates import Certificate, holder_name, load_certificates
 from portal.copies.signing.config import SignerConfig, SignerUnavailable
@@ -43,7 +45,10 @@ class Signer:
 
     def sign_pdf(self, path: Path, seal: Seal, reason: str) -> None:
         """In place. After a failure the file is half signed, so give it a draft."""
-        run(pades.sign_pdf(path, self._identity(), seal, reason))
+        try:
+            run(pades.sign_pdf(path, self._identity(), seal, reason))
+        except (PdfError, SigningError) as error:
+            raise Problem(Message("The PDF could not be signed: %(cause)s", cause=str(error))) from error
 
     def sign_digest(self, sha256: bytes, seal: Seal) -> bytes:
         """The .p7s for the content that has this SHA-256."""

@@ -1,6 +1,8 @@
 import random
 import shutil
+import tracemalloc
 import zipfile
+import zlib
 from datetime import UTC, datetime, timedelta
 
 import pikepdf
@@ -17,6 +19,7 @@ from portal.copies.checking import check_file
 from portal.copies.making import make_certified_copy, make_dip, make_plain_copy
 from portal.copies.signing.running import run
 from tests.copies.making.fixtures import ARCHIVE, PDF, SEAL, document, order_of
+from tests.judges.outside import dss
 from tests.support.pki import PASSWORD
 from tests.support.tools import sample
 
@@ -110,6 +113,14 @@ def test_twenty_years_on_a_copy_still_checks_though_the_key_was_replaced(kind, i
         assert check_file(basic, past_and_present).verdict == "valid"
         assert check_file(stamped, root).verdict == "valid"
         assert "indeterminate: The file is unchanged, but the certificate" in said(check_file(basic, root))
+
+
+@pytest.mark.parametrize("decree", ["49-2026-ND-CP.pdf", "50-2026-ND-CP.pdf", "199-2026-ND-CP.pdf"])
+def test_a_long_term_copy_of_a_real_decree_is_valid(decree, tmp_path, marks, pki, ours):
+    (copy,) = make_certified_copy(sample(f"pdf/{decree}"), PDF, tmp_path, "a", marks, pki.signer(timestamps=True), SEAL)
+
+    assert check_file(copy, ours).verdict == "valid"
+    assert dss(copy, pki.file("root"))[:2] == ("TOTAL_PASSED", "PAdES_BASELINE_LTA")
 
 
 def add_page(update):
@@ -230,3 +241,33 @@ def test_a_missing_file_or_a_bad_certificate_is_the_callers_fault_and_no_verdict
         check_file(tmp_path / "gone.pdf", ours)
     with pytest.raises(Problem, match="PEM or DER"):
         check_file(issue(), [b"not a certificate"])
+
+
+def test_checking_a_scan_does_not_hold_its_pages_in_memory(tmp_path, marks, pki, ours):
+    with pikepdf.new() as pdf:
+        for _ in range(30):
+            pixels = pdf.make_stream(bytes(1_000_000), Subtype=pikepdf.Name.Image)
+            pdf.add_blank_page().obj.Resources = pikepdf.Dictionary(XObject=pikepdf.Dictionary(Scan=pixels))
+        pdf.save(scan := tmp_path / "scan.pdf", compress_streams=False)
+    (copy,) = make_certified_copy(scan, PDF, tmp_path, "copy", marks, pki.signer(timestamps=True), SEAL)
+
+    assert peak_bytes(lambda: check_file(copy, ours), "valid") < 10_000_000
+
+
+def test_a_small_upload_cannot_unpack_into_a_huge_table(tmp_path, ours):
+    table = zlib.compress(b"\x01\x00\x09\x00" * 3_000_000)
+    head = b"%%PDF-1.7\n1 0 obj\n<</Type/XRef/W[1 2 1]/Size 3000000/Filter/FlateDecode/Length %d>>" % len(table)
+    (upload := tmp_path / "upload").write_bytes(
+        head + b"\nstream\n" + table + b"\nendstream\nendobj\nstartxref\n9\n%%EOF\n"
+    )
+
+    assert peak_bytes(lambda: check_file(upload, ours), "invalid") < 40_000_000
+
+
+def peak_bytes(check, verdict):
+    tracemalloc.start()
+    try:
+        assert check().verdict == verdict
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()

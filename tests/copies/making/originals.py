@@ -134,6 +134,7 @@ AWKWARD = {
     "hybrid cross-references": _hybrid_xref,
     "broken cross-references": _broken_xref,
     "bad XMP": edited(_bad_xmp),
+    "bad catalogue": edited(lambda pdf, _: setattr(pdf.Root, "Extensions", Array([1]))),
     "form": edited(_form),
     "annotations": edited(_annotations),
     "digitiser's signature": edited(add_signature),

@@ -147,7 +147,7 @@ def test_the_mets_schema_accepts_our_mets_and_rejects_a_spoilt_one(name, folder)
 
 def test_a_file_that_no_longer_matches_its_checksum_is_never_certified(original, tmp_path, marks, trial_signer):
     rotten = replace(DipFile.from_path(original), sha256="0" * 64)
-    with pytest.raises(Problem, match="original.pdf no longer matches"):
+    with pytest.raises(Problem, match=r"original\.pdf no longer matches"):
         make_dip(order_of(document("A", rotten)), tmp_path, marks, trial_signer, SEAL)
     with pytest.raises(Problem, match="A has no file"):
         make_dip(order_of(document("A")), tmp_path, marks, trial_signer, SEAL)

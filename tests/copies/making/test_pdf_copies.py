@@ -165,6 +165,7 @@ def test_pages_that_do_not_exist_are_refused(pages, words, original, tmp_path, m
         (lambda path: path.write_bytes(b"%PDF-1.4 nothing"), "damaged"),
         (lambda path: path.write_bytes(b""), "damaged"),
         (lambda path: None, "cannot be read"),
+        (edited(lambda pdf, _: setattr(pdf.Root, "NeedsRendering", True)), "XFA form"),
     ],
 )
 def test_a_pdf_that_cannot_be_opened_gets_its_reason_and_leaves_no_file(build, words, tmp_path, marks):

@@ -1,5 +1,6 @@
 """An original that is valid PDF/A gives copies that are valid PDF/A, as veraPDF judges."""
 
+import json
 import subprocess
 
 import pikepdf
@@ -27,7 +28,8 @@ def profile(tmp_path_factory):
 @pytest.mark.parametrize("level", ["1a", "2b", "3b"])
 def test_copies_of_a_pdfa_from_libreoffice_keep_its_level(level, tmp_path, marks, pki, profile):
     (tmp_path / "source.txt").write_text("Nghị định của Chính phủ\n" * 100, encoding="utf-8")
-    options = f'{{"SelectPdfVersion":{{"type":"long","value":"{level[0]}"}},"UseTaggedPDF":{{"type":"boolean","value":"true"}}}}'
+    wanted = {"SelectPdfVersion": ("long", level[0]), "UseTaggedPDF": ("boolean", "true")}
+    options = json.dumps({name: {"type": kind, "value": value} for name, (kind, value) in wanted.items()})
     command = [tool("soffice"), f"-env:UserInstallation={profile.as_uri()}", "--headless", "--convert-to"]
     subprocess.run(
         [*command, f"pdf:writer_pdf_Export:{options}", "source.txt"], cwd=tmp_path, capture_output=True, check=True

@@ -114,3 +114,9 @@ def test_a_damaged_picture_gets_its_reason_and_leaves_no_file(kept, tmp_path, ma
     with pytest.raises(Problem, match="picture cannot be read"):
         make_plain_copy(source, "image/jpeg", tmp_path, "copy", marks)
     assert list(tmp_path.iterdir()) == [source]
+
+
+def test_an_animation_is_refused_rather_than_cut_to_its_first_frame(tmp_path, marks):
+    photograph().save(source := tmp_path / "a.gif", save_all=True, append_images=[photograph("1")])
+    with pytest.raises(Problem, match="animated picture"):
+        make_plain_copy(source, "image/gif", tmp_path, "copy", marks)
