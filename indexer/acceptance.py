@@ -53,7 +53,7 @@ CHECKS: dict[str, tuple[str, Message, Check | tuple[str, ...]]] = {
         Message("Records, files and METS agree"),
         (
             *("dead-link", "file-missing", "ambiguous-file", "stray-file", "not-listed", "bad-link"),
-            *("link-and-name-differ", "found-by-checksum", "found-by-name"),
+            *("link-and-name-differ", "found-by-checksum", "found-by-name", "path-repaired"),
         ),
     ),
     "opens": ("usability", Message("Files open"), Check.OPENS),

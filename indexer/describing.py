@@ -1,12 +1,13 @@
 """A path becomes a Package: the format's reader reads it, and the rules that all formats share are applied."""
 
+import re
 from collections import Counter
 from pathlib import Path
 
 from indexer import limits, xml
 from indexer.containers import Container, ZipContainer, open_container
 from indexer.discovery import Found
-from indexer.findings import Findings
+from indexer.findings import Finding, Findings
 from indexer.formats.circular05 import Circular05Reader
 from indexer.formats.ead import EadReader
 from indexer.formats.eark import EarkReader
@@ -22,6 +23,7 @@ from indexer.workbook.sheets import SUFFIXES
 
 READERS: tuple[FormatReader, ...] = (Circular05Reader(), EarkReader(), EadReader(), TransferReader(), FondsListReader())
 UNKNOWN_FORMAT = "unknown-format"
+_STOCK_NAME = re.compile(r"(?i)(?:^|/)(?:METS|PREMIS\w*|EAD|EAD_[a-z]+_File[0-9]+)\.xml$")
 
 
 def refusal(path: Path, cause: Message, code: str = "unreadable") -> Package:
@@ -137,9 +139,15 @@ def _take_out_secrets(package: Package) -> None:
     names = {name for r in secret for name in (r.code, r.source, *(file.member for file in r.files))}
     public = {name for r in package.records for name in (r.code, *(file.member for file in r.files))}
     public |= {r.source for r in package.records} - names
-    # A finding about anything else in the package may quote a secret record or name its file.
-    hidden = [finding for finding in package.findings if finding.file is not None and finding.file not in public]
-    package.findings[:] = [finding for finding in package.findings if finding.file is None or finding.file in public]
+
+    def may_show(finding: Finding) -> bool:
+        """A finding about anything else may quote a secret record or name its file."""
+        if finding.file is None or finding.file in public:
+            return True
+        return finding.file not in names and finding.code != "dead-link" and bool(_STOCK_NAME.search(finding.file))
+
+    hidden = [finding for finding in package.findings if not may_show(finding)]
+    package.findings[:] = filter(may_show, package.findings)
     for severity, code in sorted({(finding.severity, finding.code) for finding in hidden}):
         package.findings.add(severity, code, None, Message("Details are withheld: the package holds secret records."))
     counted = Message(

@@ -7,6 +7,8 @@ from collections.abc import Callable
 
 import charset_normalizer
 
+from indexer.messages import Message, Problem
+
 GRAVE, HOOK, TILDE, ACUTE, DOT = TONES = "\u0300\u0309\u0303\u0301\u0323"
 CIRCUMFLEX, BREVE = "\u0302", "\u0306"
 
@@ -123,7 +125,7 @@ _MARKS = (
 
 
 def decode(content: bytes, declared: str | None = None) -> tuple[str, str]:
-    """The text and the name of its encoding. Raises UnicodeError when the bytes are not what they claim to be."""
+    """The text and the name of its encoding. Raises UnicodeDecodeError when the bytes are not what they claim."""
     name = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     head = content[:400]
     if name is None and head.count(0) > len(head) / 4:
@@ -139,6 +141,13 @@ def decode(content: bytes, declared: str | None = None) -> tuple[str, str]:
             raise
     name = _declared_code_page(content, declared) or _code_page(content)
     return content.decode(name), name
+
+
+def undecodable(name: str, error: UnicodeDecodeError) -> Problem:
+    line = error.object[: error.start].count(b"\n") + 1
+    return Problem(
+        Message("Line %(line)s of %(file)s is not valid text. Mend it, and save as UTF-8.", line=line, file=name)
+    )
 
 
 def _declared_code_page(content: bytes, declared: str | None) -> str | None:

@@ -18,6 +18,7 @@ from indexer.messages import Message
 from indexer.records import Defaults, File, Package
 from indexer.workers import WorkerFailed, Workers
 
+SPOOL_BYTES = 4 * limits.MIB
 _BATCH_FILES, _BATCH_BYTES = 16, 16 * limits.MIB
 
 
@@ -27,7 +28,7 @@ class Reading:
 
     package: Package
     outcomes: Counter[tuple[Check, bool | None]] = field(default_factory=Counter)
-    _spool: IO[bytes] = field(default_factory=lambda: tempfile.SpooledTemporaryFile(4 * limits.MIB))  # noqa: SIM115
+    _spool: IO[bytes] = field(default_factory=lambda: tempfile.SpooledTemporaryFile(SPOOL_BYTES))  # noqa: SIM115
     _places: dict[str, int] = field(default_factory=dict)
 
     def texts_of(self, file: File) -> list[str]:

@@ -5,7 +5,9 @@ import unicodedata
 from functools import lru_cache
 
 # Control and zero-width characters, and halves of surrogate pairs: XML and PostgreSQL refuse some, nobody sees any.
-INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\xad\u200b-\u200f\u2060\ufeff\ufffe\uffff\ud800-\udfff]")
+INVISIBLE = re.compile(
+    "[\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\xad\u200b\u200e\u200f\u2060\ufeff\ufffe\uffff\ud800-\udfff]"
+)
 
 
 def clean(text: str | None) -> str:
@@ -14,7 +16,8 @@ def clean(text: str | None) -> str:
 
 
 def clean_lines(text: str) -> str:
-    return "\n".join(filter(None, map(clean, text.splitlines())))
+    lines = unicodedata.normalize("NFC", INVISIBLE.sub("", text)).splitlines()
+    return "\n".join(filter(None, map(" ".join, map(str.split, lines))))
 
 
 @lru_cache(maxsize=4096)

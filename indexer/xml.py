@@ -8,7 +8,7 @@ from lxml import etree
 
 from indexer import limits
 from indexer.containers import Container
-from indexer.encodings import decode
+from indexer.encodings import decode, undecodable
 from indexer.findings import Findings
 from indexer.messages import Message, Problem
 from indexer.text import clean
@@ -41,8 +41,8 @@ def parse(content: bytes, name: str, findings: Findings) -> Element:
     declared = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w-]+)", content[:200])
     try:
         text, _ = decode(content, declared[1].decode() if declared else None)
-    except UnicodeError:
-        raise Problem(Message("%(file)s is not text in a known encoding. Save it as UTF-8.", file=name)) from None
+    except UnicodeDecodeError as error:
+        raise undecodable(name, error) from None
     # Editors convert a file and leave its declaration behind, so the bytes decide.
     text = _DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), text)
     try:

@@ -80,7 +80,7 @@ class _Reading:
         documents = self._documents(described) + self._from_spare_files(pairing, described)
         for document in documents:
             document.fonds, document.parent = fonds.code, dossier.code
-        if not self.fields.has(*MODE_FIELDS) and self.fields.has("source"):
+        if self._holds_loose_documents():
             self._group_loose_documents(documents)
         self._compare_with_dossier(documents)
         self.package.records += [fonds, dossier, *sorted(documents, key=lambda record: record.ordinal or 0)]
@@ -255,6 +255,11 @@ class _Reading:
         record = Record(Level.DOCUMENT, code, title, access=access, ordinal=ordinal, languages=self.dossier.languages)
         self._give_files(record, member, [])
         return record
+
+    def _holds_loose_documents(self) -> bool:
+        """Annexes II and IV: the package's record has a `source`, and none of a dossier's mode and retention."""
+        collection = self.layout.mets.attributes.get("type", "").lower() == "collection"
+        return not self.fields.has(*MODE_FIELDS, "maintenance") and (self.fields.has("source") or collection)
 
     def _group_loose_documents(self, documents: list[Record]) -> None:
         """A package of loose documents has no mode of its own: it is as open as its most open document."""

@@ -207,6 +207,10 @@ class _Sections:
         checksum = checksum_of(about.get("checksum", ""), about.get("checksumtype", ""))
         entry = Entry(href, checksum, size, is_file, self.layout.resolve(href, self.folder))
         self.mets.entries.append(entry)
+        as_written = {posixpath.normpath(self.folder + read(href)) for read in (str, unquote, unquote_plus)}
+        if entry.member and entry.member not in as_written:
+            inexact = Message("The path in METS leads nowhere as it is written; this file was taken to be meant.")
+            self.layout.findings.warn("path-repaired", entry.member, inexact)
         return entry
 
     def _described(self, identifiers: str) -> list[Entry]:

@@ -57,6 +57,8 @@ class Payload:
             named = by_name.get(name) or by_name.get(name + ".fetch.txt", [])
             if len(named) == 1:
                 entry.member = named[0]
+                if entry.member.lower().endswith(".fetch.txt") and not name.endswith(".fetch.txt"):
+                    entry.checksum = entry.size = None  # they are the linked file's
                 self.findings.warn("found-by-name", entry.member, Message("METS gives a wrong folder for this file."))
             elif entry.checksum and (same := self.with_checksum(entry.checksum)):
                 # Files with one checksum are the same bytes, so choosing among them is no guess.

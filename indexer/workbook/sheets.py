@@ -13,7 +13,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from indexer import limits
 from indexer.containers import DAMAGE, ZipContainer
-from indexer.encodings import decode, to_unicode
+from indexer.encodings import decode, to_unicode, undecodable
 from indexer.messages import Message, Problem
 from indexer.text import clean_lines
 
@@ -42,6 +42,8 @@ def read_sheets(path: Path, is_heading: Callable[[str], bool]) -> list[Sheet]:
         with path.open("rb") as stream:
             start = stream.read(4)
         sheets = _workbook(path) if start in (b"PK\x03\x04", _OLE) else [_csv(path, is_heading)]
+    except UnicodeDecodeError as error:
+        raise undecodable(path.name, error) from None
     except (CalamineError, csv.Error, *DAMAGE) as error:
         cause = getattr(error, "strerror", None) or str(error)
         raise Problem(

@@ -29,7 +29,9 @@ def describe(row: Record, record: records.Record) -> None:
 
 
 def add_to_description(row: Record, record: records.Record) -> None:
-    """A supplement widens its dossier's dates, and what it leaves blank stays as it was."""
+    """For a dossier with supplements: its dates widen, and what this package leaves blank stays as it was."""
+    row.retention = record.retention or row.retention
+    row.fields = row.fields | {name: value for name, value in record.raw.items() if value}
     row.title = row.title if record.title == record.code else record.title
     row.description = record.description or row.description
     row.keywords = "; ".join(dict.fromkeys(filter(None, [*row.keywords.split("; "), *record.keywords])))

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from indexer.findings import Finding
+from indexer.findings import Finding, has_errors
 from portal import clock
 from portal.catalogue.models import Record
 from portal.database import Base
@@ -61,6 +61,10 @@ class Result(Base):
     @property
     def name(self) -> str:
         return PurePath(self.path).name or self.path
+
+    @property
+    def has_errors(self) -> bool:
+        return has_errors(self.found)
 
     @property
     def found(self) -> list[Finding]:

@@ -157,9 +157,17 @@ def write_disposal_list(db: Db, target: Path, entries: Sequence[DisposalEntry]) 
     last = ["Tổng số trang", "Lý do hủy", "Ghi chú"]
     blocks: list[Block] = [
         Heading("I. Hồ sơ"),
-        Table(["STT", "Mã lưu trữ hồ sơ", "Tiêu đề hồ sơ", "Thời hạn lưu trữ", "Tổng số tài liệu", *last], dossiers),
+        Table(
+            ["STT", "Mã lưu trữ hồ sơ", "Tiêu đề hồ sơ", "Thời hạn lưu trữ", "Tổng số tài liệu", *last],
+            dossiers,
+            [1, 5, 7, 2, 2, 2, 3, 3],
+        ),
         Heading("II. Tài liệu"),
-        Table(["STT", "Mã lưu trữ tài liệu", "Tên loại và trích yếu nội dung", "Thời hạn lưu trữ", *last], documents),
+        Table(
+            ["STT", "Mã lưu trữ tài liệu", "Tên loại và trích yếu nội dung", "Thời hạn lưu trữ", *last],
+            documents,
+            [1, 5, 7, 2, 2, 5, 3],
+        ),
         Signatures(["NGƯỜI LẬP DANH MỤC" + _SIGN, "ĐẠI DIỆN ĐƠN VỊ" + _SIGN]),
     ]
     _write(db.settings, target, "DANH MỤC TÀI LIỆU LƯU TRỮ SỐ HẾT GIÁ TRỊ", clock.today(), blocks, landscape=True)

@@ -8,7 +8,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from indexer.describing import is_reported
+from indexer.describing import is_reported, refusal
 from indexer.discovery import Found, find_packages, fingerprint
 from indexer.examining.results import Depth
 from indexer.findings import Finding, Severity, abridged, has_errors, status_of
@@ -80,7 +80,7 @@ def index_paths(
     given = [Path(path) for path in paths]
     found = find_packages(given, skip=archive.settings.data)
     with archive.transaction() as db:
-        run = Run(paths=[str(path.absolute()).encode(errors="replace").decode() for path in given])
+        run = Run(paths=[str(path.resolve()).encode(errors="replace").decode() for path in given])
         db.add(run)
     report = Report(run.id)
     with archive.session() as db:
@@ -94,7 +94,7 @@ def index_paths(
         readings = workers.in_order(lambda task: reader.read(task.found, task.defaults), tasks)
         for count, (task, reading) in enumerate(zip(tasks, readings, strict=True), unchanged + 1):
             if is_reported(task.found, reading.package):
-                done[task.found.path] = _store(archive, run, task, reading, again)
+                done[task.found.path] = _store_or_refuse(archive, run, task, reading, again)
             reading.close()
             on_progress(count, len(found))
             if monotonic() - caught_up > SEARCH_CATCH_UP_SECONDS:
@@ -138,6 +138,16 @@ def _as_before(path: str, details: dict[str, Any]) -> Indexed:
     return Indexed(
         path, status_of(False, findings), Change.UNCHANGED, details["documents"], details["secret"], findings
     )
+
+
+def _store_or_refuse(archive: Archive, run: Run, task: _Task, reading: Reading, again: bool) -> Indexed:
+    """A value that the database will not take costs that package alone. An outage stops the run."""
+    try:
+        return _store(archive, run, task, reading, again)
+    except (sa.exc.IntegrityError, sa.exc.DataError) as error:
+        path = task.found.path
+        cause = Message("The database refused %(file)s (%(cause)s).", file=path.name, cause=type(error.orig).__name__)
+        return _store(archive, run, task, Reading(refusal(path, cause)), again)
 
 
 def _store(archive: Archive, run: Run, task: _Task, reading: Reading, again: bool) -> Indexed:

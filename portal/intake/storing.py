@@ -21,7 +21,8 @@ from portal.intake.succession import Standing, Succession, conflict
 def store(db: Db, reading: Reading, trust_changed_files: bool = False) -> tuple[Package, Change]:
     """If the package turns out to be refused, the caller rolls back."""
     storing = _Storing(db, reading)
-    return storing.succession.row, storing.store(trust_changed_files)
+    change = storing.store(trust_changed_files)
+    return storing.succession.row, change
 
 
 def _is_owned(record: records.Record) -> bool:
@@ -54,7 +55,8 @@ class _Storing:
         mine = [package_id for package_id, standing in self.standings.items() if standing is Standing.TAKES_OVER]
         held = sa.select(Record).where(Record.package_id.in_(mine))
         self.former = set() if change is Change.ADDED else set(self.db.scalars(held))
-        self.files = contents.files_of(self.db, [row.id for row in self.former | set(self.rows.values())])
+        known = self.former | set(self.rows.values())
+        self.files = contents.files_of(self.db, [row.id for row in known if row.level == Level.DOCUMENT])
         old_fonds = {row.fonds_id for row in self.former if row.fonds_id}
         self._follow_renumbered()
         accepted = self._accepted()
@@ -113,7 +115,7 @@ class _Storing:
                 other = Message("Both the title and the file of %(code)s changed. Look at its requests.", code=row.code)
                 self.findings.warn("different-document", record.source, other)
             return True
-        elif standing and row.level == record.level and (record is self.top or self._is_same(row, record)):
+        elif standing and row.level == record.level and (record is self.top or self._may_share(row, record)):
             # What a supplement brought later is not undone by its base, except to make it secret.
             return standing is Standing.ADDS_TO or record is self.top or record.access is Access.SECRET
         elif row.removed:
@@ -123,8 +125,12 @@ class _Storing:
         self.findings.error("duplicate-code", record.source or None, conflict(record, row.package))
         return False
 
+    def _may_share(self, row: Record, record: records.Record) -> bool:
+        """Nothing is known of a secret record, so only its own package or a replacement can open it."""
+        return self._is_same(row, record) and (row.source_access != Access.SECRET or record.access is Access.SECRET)
+
     def _is_same(self, row: Record, record: records.Record) -> bool:
-        return record.access is Access.SECRET or matching.is_same_document(row, self.files[row.id], record)
+        return record.access is Access.SECRET or matching.is_same_document(row, self.files.get(row.id, []), record)
 
     def _write(self, accepted: list[records.Record]) -> list[tuple[Record, records.Record]]:
         keys = {record: links.key_of(self.db, record.link) for record in accepted if record.link}
@@ -188,11 +194,19 @@ class _Storing:
             row.parent_id, row.fonds_id = parent.id, parent.fonds_id or parent.id
         if record.access is not Access.SECRET:
             row.code = record.code
-            (contents.add_to_description if adds else contents.describe)(row, record)
+            shared = record is self.top and bool(row.title) and self._has_company()
+            if not shared:
+                contents.describe(row, record)
+            elif not self.succession.unchanged:
+                contents.add_to_description(row, record)
         if not adds:
             row.package_id = self.package_id
         self.touched.add(row)
         return row
+
+    def _has_company(self) -> bool:
+        """Whether other packages describe the dossier too: its base, or its supplements."""
+        return not {Standing.ADDS_TO, Standing.IS_BASE_OF}.isdisjoint(self.standings.values())
 
     def _mode_of_dossier(self, own: Access | None, base: Record | None) -> Access | None:
         """A supplement can tighten its dossier's mode, never loosen it."""

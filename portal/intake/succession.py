@@ -98,6 +98,7 @@ class Succession:
         self._relatives = list(db.scalars(same.order_by(Package.id))) if top and top.code in rows else []
         self.row, self.change = self._own_row()
         self.seen_before = self.change is not Change.ADDED and Edition.of(self.row).is_build(self.edition)
+        self.unchanged = Edition.of(self.row).content == self.edition.content
         self.standings: dict[int, Standing] = {}
         self.supplement_modes: list[Access] = []
 
@@ -107,19 +108,25 @@ class Succession:
         if here and self._continues(here):
             return here, Change.UPDATED
         if here:
-            # Its records stay, as those of any package that is away, and it can be found again elsewhere.
-            here.path, here.fingerprint = f"{path} (displaced {here.id})", ""
-            displaced = Message("Another package was at this path. Its records stay, but their files are now missing.")
-            self.package.findings.warn("displaced", None, displaced)
-            db.flush()
+            self._displace(here)
         for other in filter(self._has_moved, self._relatives):
             self._relatives.remove(other)
             other.path = path
             return other, Change.MOVED
-        row = Package(path=path, details={})
-        db.add(row)
-        db.flush()
-        return row, Change.ADDED
+        return self._new_row(), Change.ADDED
+
+    def _new_row(self) -> Package:
+        row = Package(path=str(self.package.path), details={})
+        self.db.add(row)
+        self.db.flush()
+        return row
+
+    def _displace(self, row: Package) -> None:
+        """Its records stay, as those of any package that is away, and it can be found again elsewhere."""
+        row.path, row.fingerprint = f"{row.path} (displaced {row.id})", ""
+        displaced = Message("Another package was at this path. Its records stay, but their files are now missing.")
+        self.package.findings.warn("displaced", None, displaced)
+        self.db.flush()
 
     def _continues(self, here: Package) -> bool:
         """Whether what lies at this path now is an edition of what lay there before."""
@@ -143,6 +150,10 @@ class Succession:
         findings, path = self.package.findings, str(self.package.path)
         live = [other for other in self._relatives if not other.details.get("yields_to")]
         weighed = [(other, self._standing(other)) for other in live]
+        is_a_copy = any(Edition.of(other).content == self.edition.content for other in live)
+        if self.seen_before and self.row.details.get("yields_to") and not is_a_copy:
+            # Touching or restoring an edition that was replaced must not bring it back.
+            weighed = [(other, Standing.SUPERSEDED) for other in live]
         for other, standing in weighed:
             if standing is Standing.CONFLICT and self.top:
                 self.package.refused = True
@@ -155,6 +166,9 @@ class Succession:
                 findings.warn("superseded", None, late)
             else:
                 continue
+            if self.change is Change.UPDATED and not self.unchanged and not self.row.details.get("yields_to"):
+                self._displace(self.row)
+                self.row = self._new_row()
             self._remember(yields_to=other.path)
             return False
         for other, standing in weighed:
@@ -179,15 +193,13 @@ class Succession:
         # Between equal dates the later arrival wins, and reading a package again does not make it arrive again.
         is_older = old.is_later_than(new) or (self.seen_before and not new.is_later_than(old))
         if new.revision == Revision.SUPPLEMENT:
-            lost_before = self.seen_before and self.row.details.get("yields_to")
-            replaced = old.revision == Revision.REPLACEMENT and (old.is_later_than(new) or lost_before)
+            replaced = old.revision == Revision.REPLACEMENT and old.is_later_than(new)
             return Standing.SUPERSEDED if replaced else Standing.ADDS_TO
         if old.revision == Revision.SUPPLEMENT:
             replaces = new.revision == Revision.REPLACEMENT and not is_older
             return Standing.TAKES_OVER if replaces else Standing.IS_BASE_OF
         if new.revision == Revision.REPLACEMENT:
-            lost_before = self.seen_before and self.row.details.get("yields_to")
-            lost = is_older and (old.revision == Revision.REPLACEMENT or lost_before)
+            lost = is_older and old.revision == Revision.REPLACEMENT
             return Standing.SUPERSEDED if lost else Standing.TAKES_OVER
         # A builder that is run again says NEW again, under a new OBJID.
         rebuilt = (
@@ -195,7 +207,7 @@ class Succession:
         )
         if old.revision == Revision.REPLACEMENT and not new.is_later_than(old):
             return Standing.SUPERSEDED
-        if rebuilt or self.seen_before:
+        if rebuilt:
             return Standing.SUPERSEDED if is_older else Standing.TAKES_OVER
         return Standing.CONFLICT
 

@@ -2,6 +2,7 @@ import io
 import os
 import random
 import re
+import tracemalloc
 import zipfile
 
 import pikepdf
@@ -200,3 +201,16 @@ def test_a_mutated_package_gives_findings_never_a_traceback_or_a_wrong_pair(read
         assert all(served in (None, right.get(title, served)) for title, served in pairs_of(package).items())
         reported += bool(package.findings)
     assert reported > 90
+
+
+def test_a_dossiers_text_is_not_held_in_memory(workers, tmp_path, monkeypatch):
+    monkeypatch.setattr("indexer.reading.SPOOL_BYTES", 100_000)
+    wordy = make_pdf("many words on a page " * 1000)
+    path = write_package(tmp_path / "big.zip", [Doc(f"Văn bản {n}", wordy) for n in range(400)])
+    tracemalloc.start()
+    reading = Reader(workers).read(Found(path, True), Defaults())
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    size = sum(len(text) for file in reading.package.files() for text in reading.texts_of(file))
+    reading.close()
+    assert size > 8_000_000 > 2 * peak

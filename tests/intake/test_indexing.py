@@ -2,20 +2,15 @@ import json
 import subprocess
 import sys
 import time
-import tracemalloc
 
 import pytest
 import sqlalchemy as sa
 from click.testing import CliRunner
 
-from indexer.discovery import Found
-from indexer.reading import Reader
-from indexer.records import Defaults
-from indexer.workers import Workers
 from portal.catalogue.models import File, Package, PageText, Record
 from portal.cli import main
 from portal.intake.models import Result
-from tests.support.packages import REP, Doc, codes_of, doc, make_pdf, members_of, write_members, write_package
+from tests.support.packages import REP, codes_of, doc, make_pdf, members_of, write_members, write_package
 from tests.support.tools import sample, tool
 
 
@@ -169,19 +164,6 @@ def test_killing_a_run_loses_and_doubles_nothing(archive, index, store, db):
     assert run("search", "--level", "document")[1]["total"] == 300
 
 
-def test_a_dossiers_text_is_not_held_in_memory(archive, store):
-    wordy = make_pdf(*["many words on a page " * 1000] * 10)
-    path = write_package(store / "big.zip", [Doc(f"Văn bản {n}", wordy) for n in range(200)])
-    with Workers(1) as workers:
-        tracemalloc.start()
-        reading = Reader(workers).read(Found(path, True), Defaults())
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-    size = sum(len(text) for file in reading.package.files() for text in reading.texts_of(file))
-    reading.close()
-    assert size > 40_000_000 > 2 * peak
-
-
 def test_two_runs_at_once_store_each_package_once(archive, store, db):
     for number in range(10):
         write_package(store / f"{number}.zip", [doc(f"w{number}")], code=f"P1.2020.{number}")
@@ -189,3 +171,11 @@ def test_two_runs_at_once_store_each_package_once(archive, store, db):
     runs = [subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) for _ in range(2)]
     assert [process.wait() for process in runs] == [0, 0]
     assert [count(db, table) for table in (Package, Record, File)] == [10, 21, 10]
+
+
+def test_a_package_that_the_database_refuses_leaves_nothing_and_stops_nothing(index, store, db, public):
+    db.execute(sa.text("CREATE UNIQUE INDEX one_use ON files (sha256)"))
+    write_package(store / "a.zip", [doc("alpha"), doc("alpha")])
+    write_package(store / "b.zip", [doc("bravo")], code="P1.2")
+    assert [report.status for report in index().values()] == ["refused", "ok"]
+    assert (public(), count(db, Package)) == (["bravo"], 1)

@@ -138,7 +138,7 @@ def test_staff_follow_a_run_to_a_finding_and_have_the_package_checked(archive, a
     archivist.post(package + "/check")
     run_due(archive)
     page = words_of(archivist.get(package + "?lang=vi"))
-    assert "ClamAV không phát hiện mã độc Chưa kiểm tra" in page
+    assert "ClamAV không phát hiện mã độc 0 đạt, 0 không đạt, 2 chưa kiểm tra Chưa kiểm tra" in page
     paper = text_of(archivist.get(package + "/acceptance.pdf").data)
     assert ("1 tài liệu mật" in paper, "zebra" in page + paper) == (True, False)
 

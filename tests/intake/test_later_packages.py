@@ -1,10 +1,13 @@
 import itertools
+import random
 import shutil
 
 import pytest
+import sqlalchemy as sa
 
 from indexer.kinds import Access
 from portal.access import service as access
+from portal.catalogue.models import Record
 from tests.support.packages import (
     REP,
     Doc,
@@ -191,3 +194,30 @@ def test_a_link_to_a_file_of_another_size_or_of_a_shared_objid_is_not_followed(i
     write_package(store / "e.zip", [link_to(shared, "File1.pdf", target.content)], code="P1.5")
     index()
     assert [record(f"P1.{n}.0000001").access for n in (4, 5)] == ["held", "held"]
+
+
+def test_a_supplement_cannot_open_a_secret_documents_code(index, store, public):
+    write_package(store / "a.zip", [doc("alpha", "03")])
+    write_package(store / "b.zip", [doc("alpha")], status="SUPPLEMENT")
+    assert (codes_of(index()["b.zip"], "error"), public()) == ({"duplicate-code"}, [])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_run_of_deliveries_mispairs_a_document_or_keeps_a_secret_one(index, store, db, seed):
+    chance, seen = random.Random(seed), 0
+    for _ in range(5):
+        for _ in range(3):
+            write_package(
+                store / f"{chance.randrange(4)}.zip",
+                [doc(word, chance.choice(["01", "01", "03"])) for word in chance.sample("abcde", chance.randint(1, 3))],
+                code=chance.choice(["P1.1", "P1.2"]),
+                status=chance.choice(["NEW", "REPLACEMENT", "SUPPLEMENT"]),
+                created=f"2026-0{chance.randint(1, 3)}-01",
+                first_ordinal=chance.choice([1, 3]),
+            )
+        assert not any("unreadable" in codes_of(report) for report in index().values())
+        for row in db.scalars(sa.select(Record).filter_by(level="document")):
+            seen += row.visible
+            assert not row.visible or row.files[0].sha256 == sha256(doc(row.title[-1]).content)
+            assert row.access != "secret" or (row.title, row.files) == ("", [])
+    assert seen
