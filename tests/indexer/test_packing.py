@@ -236,6 +236,14 @@ def test_what_is_no_catalogue_is_refused_by_name(tmp_path, content):
         pack(tmp_path / "book.xlsx")
 
 
+def test_a_stray_cell_in_the_far_corner_is_a_refusal_and_not_a_crash(tmp_path):
+    book = openpyxl.load_workbook(xlsx(tmp_path, S=[HEADINGS, *ROWS]))
+    book.active["XFD1048576"] = "x"
+    book.save(tmp_path / "book.xlsx")
+    with pytest.raises(Problem, match=r"book\.xlsx.*limit"):
+        pack(tmp_path / "book.xlsx")
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_pack_then_index_returns_every_value(read, tmp_path, seed):
     chance = random.Random(seed)
