@@ -6,15 +6,16 @@ from typing import IO, Any
 from pyhanko.pdf_utils.decode_limits import DecodeLimits, DocumentDecodeBudget
 from pyhanko.pdf_utils.generic import StreamObject
 from pyhanko.pdf_utils.reader import PdfFileReader
-from pyhanko.sign.diff_analysis import DEFAULT_DIFF_POLICY, DiffResult, ModificationLevel
 from pyhanko.sign.validation import EmbeddedPdfSignature, SignatureCoverageLevel
 
 from indexer.messages import Message
 from portal.copies.checking.envelopes import LARGEST_SIGNATURE, digest_of, verified_stamp
 from portal.copies.checking.outcome import Invalid, Signature, changed
+from portal.copies.checking.revisions import only_stamps_follow
 from portal.copies.signing.certificates import Certificate, fingerprint
 from portal.copies.signing.envelope import Envelope, canonical, certificates_in, signing_certificate
 from portal.copies.signing.integrity import Digester, stamped_time
+from portal.copies.signing.pades import STAMP_FIELD
 from portal.copies.signing.seal import PDF_KEY, Statement
 
 _MOST_SIGNATURES = 32  # ours, and a lifetime of renewed time stamps
@@ -62,18 +63,15 @@ def check_pdf(file: IO[bytes]) -> Signature:
 
 
 def _check_time_stamps(file: IO[bytes], first: EmbeddedPdfSignature, later: list[EmbeddedPdfSignature]) -> None:
-    """After our signature may come validation data and time stamps, and nothing else."""
     if len(later) > _MOST_SIGNATURES or any(signature.sig_object_type != "/DocTimeStamp" for signature in later):
         raise _added_to()
     for signature in later:
         token = Envelope.load(bytes(signature.pkcs7_content))
         if stamped_time(token, _digester(file, signature)) is None:
             raise changed()
-    if len(later) == 1:  # a stamp that somebody added later is in their form, not ours
-        _check_last_envelope(file, later[0], canonical(token, [signing_certificate(token)]))
-    first.coverage = first.evaluate_signature_coverage()  # type: ignore[assignment]
-    difference = first.evaluate_modifications(DEFAULT_DIFF_POLICY)
-    if not isinstance(difference, DiffResult) or difference.modification_level > ModificationLevel.LTA_UPDATES:
+    if later[-1].field_name == STAMP_FIELD:  # a stamp that somebody added later is in their form, not ours
+        _check_last_envelope(file, later[-1], canonical(token, [signing_certificate(token)]))
+    if not only_stamps_follow(first, later):
         raise _added_to()
 
 

@@ -13,8 +13,8 @@ from portal.copies.signing.identity import DIGEST, Identity
 from portal.copies.signing.seal import PDF_KEY, Seal
 
 SIGNATURE_FIELD = "ChuKyLuuTru"
+STAMP_FIELD = "DauThoiGian"
 
-_STAMP_FIELD = "DauThoiGian"
 _CHUNK = 1 << 20
 # Room beside the certificates. Estimating it would cost a time stamp, and those are paid for.
 _ROOM_FOR_SIGNATURE = 3000
@@ -40,7 +40,7 @@ async def sign_pdf(path: Path, identity: Identity, seal: Seal, reason: str) -> N
         update.update_root()  # type: ignore[no-untyped-call]
         _ensure_field(update, SIGNATURE_FIELD)
         if stamps:
-            _ensure_field(update, _STAMP_FIELD)
+            _ensure_field(update, STAMP_FIELD)
         signer = signers.PdfSigner(details, identity, stamp_style=NoOpStampStyle())
         await signer.async_sign_pdf(update, bytes_reserved=2 * room, in_place=True, chunk_size=_CHUNK)
         if stamps is None:
@@ -52,7 +52,7 @@ async def sign_pdf(path: Path, identity: Identity, seal: Seal, reason: str) -> N
             update, None, certs=evidence.certificates, ocsps=evidence.ocsps, crls=evidence.crls
         )
         # Nothing follows this stamp, so every byte of the file is under a signature.
-        await signers.PdfTimeStamper(stamps, field_name=_STAMP_FIELD).async_timestamp_pdf(
+        await signers.PdfTimeStamper(stamps, field_name=STAMP_FIELD).async_timestamp_pdf(
             update, DIGEST, bytes_reserved=2 * _ROOM_FOR_STAMP, in_place=True, chunk_size=_CHUNK
         )
 

@@ -17,8 +17,11 @@ from pyhanko.sign import signers, timestamps
 from indexer.messages import Problem
 from portal.copies.checking import check_file
 from portal.copies.making import make_certified_copy, make_dip, make_plain_copy
+from portal.copies.signing import pades
 from portal.copies.signing.running import run
+from portal.copies.signing.timestamps import TimeStampServer
 from tests.copies.making.fixtures import ARCHIVE, PDF, SEAL, document, order_of
+from tests.copies.making.originals import AWKWARD
 from tests.judges.outside import dss
 from tests.support.pki import PASSWORD
 from tests.support.tools import sample
@@ -156,6 +159,46 @@ def test_a_page_added_or_changed_after_signing_is_invalid_however_it_is_covered(
     assert said(check_file(copy, ours)) == "invalid: Something was added to the file after it was signed."
 
 
+def add_script(update):
+    update.root["/OpenAction"] = generic.DictionaryObject({generic.NameObject("/S"): generic.NameObject("/JavaScript")})
+    update.update_root()
+
+
+def enlarge_stamp(update):
+    field = update.root["/AcroForm"]["/Fields"][1]
+    field["/Rect"] = generic.ArrayObject(map(generic.NumberObject, (0, 0, 595, 842)))
+    update.update_container(field)
+
+
+def swap_catalogue(update):
+    update._root = update.add_object(generic.DictionaryObject(update.root))
+
+
+@pytest.mark.parametrize("change", [None, add_page, repaint_page, add_script, enlarge_stamp, swap_catalogue])
+def test_a_change_hidden_in_a_remake_of_our_own_last_step_is_invalid(change, issue, pki, ours):
+    copy = issue(stamped=True)
+    copy.write_bytes(before_the_last_revision(copy))
+    with copy.open("r+b") as file:
+        update = pades._Update(file)
+        if change:
+            change(update)
+        stamper = signers.PdfTimeStamper(TimeStampServer(pki.timestamp_url), field_name=pades.STAMP_FIELD)
+        run(stamper.async_timestamp_pdf(update, "sha256", in_place=True))
+
+    assert check_file(copy, ours).verdict == ("invalid" if change else "valid")
+
+
+def before_the_last_revision(copy):
+    whole = copy.read_bytes()
+    return whole[: whole.rindex(b"%%EOF", 0, -10) + 6]
+
+
+@pytest.mark.parametrize("state", ["bad XMP", "object streams", "form"])
+def test_a_long_term_copy_of_an_awkward_original_is_valid(state, tmp_path, marks, pki, ours):
+    source, signer = AWKWARD[state](tmp_path / "source.pdf"), pki.signer(timestamps=True)
+    assert check_file(make_certified_copy(source, PDF, tmp_path, "a", marks, signer, SEAL)[0], ours).verdict == "valid"
+
+
 @pytest.mark.parametrize("stamped", [False, True])
 def test_a_time_stamp_added_years_later_keeps_a_copy_valid(stamped, issue, pki, ours):
     copy = issue(stamped=stamped)
@@ -168,8 +211,7 @@ def test_a_copy_cut_back_to_before_its_time_stamp_or_saved_anew_is_invalid(issue
     copy = issue(stamped=True)
     with pikepdf.open(copy) as pdf:
         pdf.save(saved := copy.with_name("saved.pdf"))
-    whole = copy.read_bytes()
-    copy.write_bytes(whole[: whole.rindex(b"%%EOF", 0, -10) + 6])
+    copy.write_bytes(before_the_last_revision(copy))
 
     assert check_file(copy, ours).verdict == check_file(saved, ours).verdict == "invalid"
 
@@ -250,8 +292,10 @@ def test_checking_a_scan_does_not_hold_its_pages_in_memory(tmp_path, marks, pki,
             pdf.add_blank_page().obj.Resources = pikepdf.Dictionary(XObject=pikepdf.Dictionary(Scan=pixels))
         pdf.save(scan := tmp_path / "scan.pdf", compress_streams=False)
     (copy,) = make_certified_copy(scan, PDF, tmp_path, "copy", marks, pki.signer(timestamps=True), SEAL)
+    with copy.open("r+b") as file:
+        stamp_again(IncrementalPdfFileWriter(file), pki)
 
-    assert peak_bytes(lambda: check_file(copy, ours), "valid") < 10_000_000
+    assert peak_bytes(lambda: check_file(copy, ours), "valid") < 20_000_000
 
 
 def test_a_small_upload_cannot_unpack_into_a_huge_table(tmp_path, ours):
