@@ -27,7 +27,7 @@ def seeds() -> list[dict[str, str]]:
     return [json.loads(line) for line in sample("catalogue/records.jsonl").read_text(encoding="utf-8").splitlines()]
 
 
-def _rows(size: int) -> Iterator[dict[str, Any]]:
+def rows(size: int) -> Iterator[dict[str, Any]]:
     """Each title is the start of one real title and the end of another, so words keep their real frequencies."""
     chance = random.Random(size)
     for row_id in range(1, size + 1):
@@ -71,7 +71,7 @@ def grown(size: int) -> Path:
     if not (data / "whole").exists():
         shutil.rmtree(data, ignore_errors=True)
         archive, batch = Archive(load_settings(data=data)), []
-        for row in _rows(size):
+        for row in rows(size):
             batch.append(row)
             if len(batch) == 20_000 or row["id"] == size:
                 with archive.transaction() as db:

@@ -1,12 +1,17 @@
 import os
 import shutil
+from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 from portal.app import create_app
 from portal.archive import Archive
+from portal.cli import main
+from portal.copies.equipment import TEST_SIGNER_FILE
+from portal.copies.signing import create_test_signer
 from portal.settings import load_settings
-from tests.support import servers, site
+from tests.support import mail, orders, servers, site
 
 
 @pytest.fixture(autouse=True)
@@ -76,3 +81,36 @@ def client(app):
 def signed_in(app):
     """`signed_in(user)` is a client with that user's session."""
     return lambda user: site.client_of(app, user)
+
+
+@pytest.fixture(scope="session")
+def _test_key(tmp_path_factory):
+    path = tmp_path_factory.mktemp("signer") / TEST_SIGNER_FILE
+    create_test_signer(path, "Lưu trữ lịch sử tỉnh Mẫu")
+    return path
+
+
+@pytest.fixture
+def test_signer(archive, _test_key):
+    return Path(shutil.copy(_test_key, archive.folder("keys")))
+
+
+@pytest.fixture
+def office(db, test_signer):
+    return orders.Office(db)
+
+
+@pytest.fixture
+def phongdoc():
+    """Runs a command in this process, and gives its result."""
+    return lambda *arguments, **options: CliRunner().invoke(
+        main, list(map(str, arguments)), catch_exceptions=False, **options
+    )
+
+
+@pytest.fixture
+def mail_server():
+    server = mail.MailServer()
+    server.start()
+    yield server
+    server.stop()

@@ -2,7 +2,6 @@
 
 from dataclasses import asdict, fields, replace
 
-import wtforms
 from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
@@ -37,8 +36,8 @@ class InformationForm(DeliveryForm):
         Message("Include conditional records"), Message("The competent authority must agree first.")
     )
     order = forms.choice(Message("Order of the list"), ORDERS, "oldest")
-    fields = wtforms.SelectMultipleField(Message("Fields to list, at most four"), choices=list(FIELDS.items()))
-    sections = wtforms.SelectMultipleField(Message("Figures on"), choices=list(SECTIONS.items()))
+    fields = forms.Several(Message("Fields to list, at most four"), FIELDS)
+    sections = forms.Several(Message("Figures on"), SECTIONS)
     language = forms.choice(Message("Language of the headings"), {"vi": "Tiếng Việt", "en": "English"}, "vi")
 
 
@@ -49,7 +48,7 @@ def start() -> ResponseReturnValue:
         return render_template("reports/order.html", form=None)
     answers = ordering.draft_of(db(), user) or ordering.Answers(category=user.category)
     form = InformationForm(data=asdict(answers) | asdict(Brief(**answers.brief)))
-    form.fonds.choices = [("", Message("Any")), *catalogue.fonds_titles(db(), policy.PUBLIC).items()]
+    form.fonds.choices = {"": Message("Any"), **catalogue.fonds_titles(db(), policy.PUBLIC)}
     if form.validate_on_submit():
         with forms.shown_on(form):
             kind, brief = Kind(form.kind.data), Brief(**{one.name: form[one.name].data for one in fields(Brief)})

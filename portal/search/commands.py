@@ -34,7 +34,7 @@ def search(query: tuple[str, ...], fonds: str, level: str, first: str, last: str
         for hit in results.hits:
             pages = f"  (pages {', '.join(map(str, hit.pages))})" if hit.pages else ""
             click.echo(f"{hit.record.code}  {written_dates(hit.record)}  {hit.record.title}{pages}")
-        click.echo(f"{results.total} found" + (", none with all the words" if results.relaxed else ""))
+        click.echo(f"{results.total} found" + (", the closest first" if results.relaxed else ""))
 
 
 @click.command()

@@ -109,7 +109,7 @@ def description_of(record: Any) -> list[str]:
     """The texts that make up "about", from a Record or a row of its table."""
     extra = [value for name, value in record.fields.items() if name in SEARCHED_FIELDS and isinstance(value, str)]
     cited = f"{record.type_name} số {record.number}" if record.number else record.type_name
-    return [record.title, cited, record.code, record.issuer, record.keywords, record.description, *extra]
+    return [record.title, cited, record.issuer, record.keywords, record.description, *extra]
 
 
 def _document(row: Any, pages: Sequence[str]) -> dict[str, Any]:

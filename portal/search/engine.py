@@ -10,8 +10,8 @@ from typing import Any, Protocol
 from indexer.messages import Message, Problem
 
 # "about" is a record's description, "body" the words inside its files, and "staff" whatever is not public.
-PHRASE_FIELDS = ("title", "about", "body", "staff")
-WORD_FIELDS = ("about_exact", "about_pairs", "body_exact", "body_pairs", "by", "number", "code")
+PHRASE_FIELDS = ("title", "about", "body", "staff", "code")
+WORD_FIELDS = ("about_exact", "about_pairs", "body_exact", "body_pairs", "by", "number")
 KEY_FIELDS = ("key", "under", "audience")
 FACET_FIELDS = (
     *("fonds", "level", "type", "issuer", "language", "access", "medium", "topic", "digitised"),

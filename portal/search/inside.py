@@ -59,7 +59,7 @@ def places(db: Db, records: Sequence[Record], plan: Plan) -> dict[int, list[Plac
 
 
 def _described_by(record: Record, plan: Plan) -> bool:
-    return set(plan.folded) <= set(vietnamese.folded_words(" ".join(description_of(record))))
+    return set(plan.folded) <= set(vietnamese.folded_words(" ".join([record.code, *description_of(record)])))
 
 
 def spans(text: str, words: Collection[str]) -> Iterator[tuple[int, int]]:

@@ -1,5 +1,6 @@
 """From a reader's words to the engines' query language: what must match, and what ranks first."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -15,6 +16,11 @@ PUBLIC_FIELDS = {"about": 1.0, "body": 0.6}
 STAFF_FIELDS = {**PUBLIC_FIELDS, "staff": 0.6}
 SENTENCE_WORDS = 6
 EXACT_WEIGHT, PAIR_WEIGHT, TITLE_WEIGHT = 1.0, 0.7, 0.3
+_CODE_WEIGHT = 0.05
+# Records seldom hold the words that make a sentence a question, so scoring would take them for rare and telling.
+_ASKING = re.compile(
+    r"(?<!\S)(?:bao (?:nhieu|lau|gio|xa)|(?:nhu )?the nao|khi nao|(?:tai|vi) sao|o dau|(?:dieu |cai |la )?gi|nao|ai)(?!\S)"
+)
 # Far enough apart that no sum of word scores crosses a step.
 _ALL_ACCENTS, _NUMBER_START, _WHOLE_NUMBER, _VERY_CODE = 100.0, 300.0, 1000.0, 50_000.0
 
@@ -48,12 +54,24 @@ def split_terms(words: Sequence[str], equivalents: dict[Run, tuple[Run, ...]]) -
     return list(dict.fromkeys(terms))
 
 
+def _without_asking(words: Sequence[str]) -> Sequence[str]:
+    if len(words) < SENTENCE_WORDS:
+        return words
+    folded, dropped = " ".join(map(vietnamese.fold, words)), set[int]()
+    for found in _ASKING.finditer(folded):
+        first = folded.count(" ", 0, found.start())
+        dropped.update(range(first, first + found[0].count(" ") + 1))
+    return [word for at, word in enumerate(words) if at not in dropped] or words
+
+
 class Plan:
     def __init__(self, question: Question, equivalents: dict[Run, tuple[Run, ...]], for_staff: bool = False) -> None:
         self.question = question
-        self.folded = list(map(vietnamese.fold, question.words))
-        self.exact = list(map(vietnamese.exact, question.words))
+        typed = _without_asking(question.words)
+        self.folded, self.exact = list(map(vietnamese.fold, typed)), list(map(vietnamese.exact, typed))
         self.terms = split_terms(self.folded, equivalents)
+        self.is_sentence = len(question.words) >= SENTENCE_WORDS
+        self.is_question = self.is_sentence and (len(typed) < len(question.words) or "?" in question.text)
         self._equivalents = equivalents
         self._fields = STAFF_FIELDS if for_staff else PUBLIC_FIELDS
 
@@ -67,7 +85,7 @@ class Plan:
         """A number that is not here should say so, not list every number like it."""
         typed = self.question.text
         is_code = any(map(str.isdigit, typed)) and len(typed.split()) < 3
-        return len(self.terms) >= 3 and not is_code
+        return len(self.terms) >= (2 if self.is_question else 3) and not is_code
 
     def matching(self, *, enough: int = 0, in_description: bool = False) -> Node:
         """All the words, or else `enough` of them or two neighbours. Phrases, exclusions and fields always bind."""
@@ -88,11 +106,14 @@ class Plan:
         return Group(must=must, never=never)
 
     def _phrase(self, run: Run, fields: dict[str, float]) -> Node:
+        fields = {**fields, "code": _CODE_WEIGHT}
         runs = (run, *self._equivalents.get(run, ()))
         return either(*(Words(name, form, weight) for name, weight in fields.items() for form in runs))
 
     def _term(self, term: Term, fields: dict[str, float]) -> Node:
-        words = [either(*(Words(name, (word,), weight) for name, weight in fields.items())) for word in term.typed]
+        # A code's figures are found, but count for little: any sentence may hold a 12.
+        places = {**fields, "code": _CODE_WEIGHT}
+        words = [either(*(Words(name, (word,), weight) for name, weight in places.items())) for word in term.typed]
         others = (Words(name, run, weight / len(run)) for run in term.equivalents for name, weight in fields.items())
         return either(words[0] if len(words) == 1 else Group(must=words), *others)
 
@@ -123,7 +144,9 @@ class Plan:
             if has_accents:
                 nodes += _each(f"{name}_exact", self.exact, weight * EXACT_WEIGHT)
         nodes += _each("title", self.folded, TITLE_WEIGHT)
-        if 0 < len(self.exact) < SENTENCE_WORDS and (has_accents or len(self.exact) == 1):
+        if len(self.folded) > 1:
+            nodes.append(Words("code", tuple(self.folded)))
+        if self.exact and not self.is_sentence and (has_accents or len(self.exact) == 1):
             for name, weight in PUBLIC_FIELDS.items():
                 nodes.append(Fixed(Group(must=_each(f"{name}_exact", self.exact, 1)), _ALL_ACCENTS * weight))
         return nodes + self._number_ranking()

@@ -16,7 +16,7 @@ from portal.catalogue.models import IndexChange, Record, Topic
 from portal.search import indexing, inside
 from portal.search.engine import FACET_FIELDS, AnyOf, Between, Engine, Fixed, Group, Node, SearchUnavailable
 from portal.search.models import Abbreviation
-from portal.search.planning import SENTENCE_WORDS, Plan, equivalences
+from portal.search.planning import Plan, equivalences
 from portal.search.question import DEEPEST, Question
 
 PAGE_SIZE = 20
@@ -49,7 +49,7 @@ class Results:
     hits: list[Hit]
     facets: dict[str, list[FacetValue]]
     plan: Plan
-    # True when no record has all the words, and these are the closest.
+    # True when the hits need not have all the words.
     relaxed: bool = False
 
     @property
@@ -126,15 +126,19 @@ def search(
 
 def _words_needed(engine: Engine, plan: Plan, scope: Sequence[Node]) -> int:
     """How many words are enough, or 0 for all. Judged before filters, so a facet counts what choosing it gives."""
-    is_sentence = len(plan.terms) >= SENTENCE_WORDS
-    if not plan.can_relax or engine.finds(compose(plan.matching(in_description=is_sentence), scope), 1):
+
+    def finds(count: int, enough: int = 0, in_description: bool = False) -> bool:
+        return engine.finds(compose(plan.matching(enough=enough, in_description=in_description), scope), count)
+
+    if not plan.can_relax:
         return 0
-    if not is_sentence:
-        return len(plan.terms) - 1
-    # Any long file holds all the syllables of a sentence by chance, so a few such hits prove little.
-    if engine.finds(compose(plan.matching(), scope), 10):
+    if not plan.is_sentence:
+        return 0 if finds(1) else len(plan.terms) - 1
+    # An answer need not repeat a question's words, and any long file holds a sentence's syllables by chance.
+    if not plan.is_question and (finds(1, in_description=True) or finds(10)):
         return 0
-    return 3 if engine.finds(compose(plan.matching(enough=3), scope), 1) else 1
+    few = min(3, len(plan.terms) - 1)
+    return few if finds(1, enough=few) else 1
 
 
 def _narrowing(db: Db, question: Question, for_staff: bool) -> list[Node]:

@@ -27,9 +27,13 @@ def while_typing(db: Db, typed: str) -> list[Record]:
     words = list(map(vietnamese.fold, question.words))
     if len("".join(words)) < 2:
         return []
-    last = either(Words("about", (words[-1],)), Prefix("about", words[-1]))
-    must = [*(Words("about", (word,)) for word in words[:-1]), last]
-    records = _best(db, Group(must=must, should=service.plan_for(db, question).ranking()), 3 * _SUGGESTIONS)
+    starts = [
+        Group(must=[*(Words(name, (word,)) for word in words[:-1]), Prefix(name, words[-1])])
+        for name in ("about", "code")
+    ]
+    records = _best(
+        db, Group(must=[either(*starts)], should=service.plan_for(db, question).ranking()), 3 * _SUGGESTIONS
+    )
     distinct: dict[tuple[str, str], Record] = {}
     for record in records:
         distinct.setdefault((record.title, record.number), record)

@@ -64,17 +64,36 @@ def password(label: Message, autocomplete: str, hint: Message | None = None) -> 
     return wtforms.PasswordField(label, [_limits(True, 256)], description=hint or "", render_kw=extra)
 
 
-class _Choice(wtforms.SelectField):  # type: ignore[misc]
-    def pre_validate(self, form: Any) -> None:
-        if not any(chosen for _value, _label, chosen, _extra in self.iter_choices()):
+class Choice(wtforms.StringField):  # type: ignore[misc]
+    """One of `choices`; the template decides between radio buttons and a list."""
+
+    def __init__(self, label: Message, choices: Mapping[Any, Message | str], **options: Any) -> None:
+        super().__init__(label, **options)
+        self.choices = {str(value): name for value, name in choices.items()}
+
+    def process_data(self, value: Any) -> None:
+        self.data = None if value is None else str(value)
+
+    def pre_validate(self, _form: wtforms.Form) -> None:
+        if self.data not in self.choices:
             raise StopValidation(say(Message("Choose an answer for “%(field)s”.", field=self.label.text)))
+
+
+class Several(wtforms.Field):  # type: ignore[misc]
+    """Any number of `choices`."""
+
+    def __init__(self, label: Message, choices: Mapping[str, Message], **options: Any) -> None:
+        super().__init__(label, **options)
+        self.choices = choices
+
+    def process_formdata(self, valuelist: list[str]) -> None:
+        self.data = [value for value in self.choices if value in valuelist]
 
 
 def choice(
     label: Message, options: Mapping[Any, Message | str], default: str | None = None, hint: Message | None = None
 ) -> Any:
-    choices = [(str(value), name) for value, name in options.items()]
-    return _Choice(label, choices=choices, default=default, description=hint or "")
+    return Choice(label, options, default=default, description=hint or "")
 
 
 def checkbox(label: Message, hint: Message | None = None) -> Any:

@@ -1,9 +1,13 @@
 """Users, and clients that act as them."""
 
+import io
 import itertools
+from datetime import UTC, datetime
 
 import lxml.html
+import openpyxl
 import pyotp
+import pypdf
 from flask.testing import FlaskClient
 from itsdangerous import URLSafeTimedSerializer
 
@@ -33,6 +37,7 @@ def make_user(db, *roles, **values):
         "full_name": f"Người Dùng Mẫu {number}",
         "id_number_encrypted": db.archive.keys.encrypt(ID_NUMBER),
         "state": AccountState.ACTIVE,
+        "last_used_at": datetime(2999, 1, 1, tzinfo=UTC),  # so that moving the clock does not disable staff
         "roles": list(roles),
         "is_staff": bool(roles),
         "totp_secret_encrypted": db.archive.keys.encrypt(pyotp.random_base32() if roles else ""),
@@ -55,3 +60,14 @@ def client_of(app, user):
 def words_of(response):
     """The text that a person sees in the page's main part."""
     return " ".join(lxml.html.fromstring(response.text).xpath("//main")[0].text_content().split())
+
+
+def text_of_file(content):
+    """The text in a PDF, a workbook or any other answer."""
+    if content.startswith(b"%PDF"):
+        return " ".join(" ".join(page.extract_text() for page in pypdf.PdfReader(io.BytesIO(content)).pages).split())
+    if content.startswith(b"PK"):
+        return " ".join(
+            str(cell) for sheet in openpyxl.load_workbook(io.BytesIO(content)) for row in sheet.values for cell in row
+        )
+    return content.decode()

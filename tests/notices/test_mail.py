@@ -1,0 +1,65 @@
+from datetime import timedelta
+
+import pytest
+import sqlalchemy as sa
+import time_machine
+
+from portal import clock
+from portal.access import service as access
+from portal.jobs.models import Job
+from tests.support.records import document
+from tests.support.site import text_of_file, words_of
+
+
+@pytest.fixture
+def settings(mail_server, request):
+    return mail_server.settings | getattr(request, "param", {})
+
+
+def attachments(mail_server):
+    return [part.get_content() for letter in mail_server.received for part in letter.iter_attachments()]
+
+
+def test_an_open_copy_goes_by_mail_and_a_conditional_one_only_as_a_link(db, office, mail_server):
+    request = office.serve(
+        "plain", document(db, pages=["mo"]), document(db, pages=["kin"], access="conditional"), delivery="email"
+    )
+    (attached,) = map(text_of_file, attachments(mail_server))
+    assert ("mo" in attached, "kin" in attached) == (True, False)
+    assert mail_server.last_link() == f"http://127.0.0.1:8000/requests/{request.code}"
+    assert mail_server.received[-1]["Subject"] == f"Yêu cầu {request.code}: Đã có kết quả"
+
+
+@pytest.mark.parametrize("settings", [{"mail_attachment_mb": 0}], indirect=True)
+def test_a_large_copy_goes_as_a_link(db, office, mail_server):
+    office.serve("plain", document(db, pages=["a"]), delivery="email")
+    assert ("Đã có kết quả" in mail_server.received[-1]["Subject"], attachments(mail_server)) == (True, [])
+
+
+def test_mail_waits_for_the_server_goes_once_and_obeys_a_restriction_made_meanwhile(db, office, mail_server):
+    mail_server.stop()
+    office.serve("plain", record := document(db, pages=["a"]), delivery="email")
+    waiting = db.scalars(sa.select(Job)).all()
+    assert {(job.state, "mail server" in str(job.error)) for job in waiting} == {("waiting", True)}
+    access.set_withdrawn(db, record, True, None, "")
+    mail_server.start()
+    for hours in (1, 2):
+        with time_machine.travel(clock.now() + timedelta(hours=hours)):
+            office.work()
+    assert (len(mail_server.received), attachments(mail_server)) == (len(waiting), [])
+
+
+@pytest.mark.parametrize("settings", [{"smtp_host": ""}], indirect=True)
+def test_with_no_server_mail_shows_in_the_outbox_and_notices_in_the_account(db, office, signed_in, mail_server):
+    request = office.ask("view", document(db))
+    office.work()
+    assert f"/requests/{request.code}" in words_of(signed_in(office.administrator).get("/staff/outbox"))
+    assert "đã tiếp nhận" in words_of(signed_in(office.reader).get("/account/notices"))
+    assert mail_server.received == []
+
+
+def test_an_unconfirmed_address_gets_no_news_of_requests(db, office, mail_server):
+    office.reader.email_confirmed = False
+    db.commit()
+    office.serve("view", document(db, pages=["a"]))
+    assert mail_server.received == []

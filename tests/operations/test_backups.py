@@ -1,0 +1,92 @@
+import json
+import shutil
+import threading
+from contextlib import closing
+
+import pytest
+import sqlalchemy as sa
+
+from portal.app import create_app
+from portal.archive import Archive
+from portal.audit import service as audit
+from portal.copies import service as copies
+from portal.database import Base
+from portal.settings import load_settings
+from tests.support import servers
+from tests.support.everything import Everything
+from tests.support.orders import Office
+from tests.support.records import document, find
+from tests.support.site import client_of, text_of_file
+
+
+@pytest.fixture
+def elsewhere(monkeypatch, tmp_path):
+    def point_at(database_url=""):
+        monkeypatch.setenv("PHONGDOC_DATA", str(tmp_path / "restored"))
+        monkeypatch.setenv("PHONGDOC_DATABASE_URL", database_url)
+        return tmp_path / "restored"
+
+    return point_at
+
+
+@pytest.mark.parametrize("into", ["sqlite", "postgresql"])
+def test_a_backup_taken_during_writes_restores_and_earlier_copies_verify(
+    db, archive, office, phongdoc, tmp_path, elsewhere, into
+):
+    (copy,) = office.copies(office.serve("certified", document(db, "Cầu", pages=["a"])))
+    issued, stop = shutil.copy(copies.path_of(archive, copy.files[0]), tmp_path), threading.Event()
+
+    def keep_writing():
+        while not stop.wait(0.002):
+            with archive.transaction() as own:
+                audit.log(own, "sign-in", None)
+
+    (writer := threading.Thread(target=keep_writing)).start()
+    made = phongdoc("backup", tmp_path / "backup", "--by", "Người Sao Lưu Mẫu", "--medium", "HDD-07")
+    stop.set()
+    writer.join()
+    assert (made.exit_code, "not sealed" in made.stderr) == (0, True)
+    for form in (tmp_path / "backup").glob("mau-0[23]*.pdf"):
+        assert "HDD-07" in text_of_file(form.read_bytes())
+    data = elsewhere(servers.new_database() if into == "postgresql" else "")
+    assert phongdoc("restore", tmp_path / "backup", "--reason", "Hỏng ổ đĩa").exit_code == 0
+    assert "Hỏng ổ đĩa" in text_of_file((data / "mau-04-bien-ban-phuc-hoi.pdf").read_bytes())
+    assert [phongdoc(*command).exit_code for command in (("verify", issued), ("audit",))] == [0, 0]
+    assert json.loads(phongdoc("search", "cau", "--json").stdout)["total"] == 1
+    with closing(Archive(load_settings())) as restored:
+        assert client_of(create_app(restored), office.reader).get(f"/download/{copy.code}/0").status_code == 200
+    assert "is not empty" in phongdoc("restore", tmp_path / "backup").stderr
+
+
+def test_sealed_keys_need_their_passphrase_and_a_damaged_backup_restores_nothing(
+    archive, phongdoc, tmp_path, elsewhere, monkeypatch
+):
+    (archive.settings.data / "phongdoc.toml").write_text('search_url = "https://127.0.0.1:1"\nsmtp_password = "x"\n')
+    monkeypatch.setenv("PHONGDOC_BACKUP_PASSPHRASE", "mưa rơi trên phố")
+    phongdoc("backup", backup := tmp_path / "backup")
+    assert json.loads((backup / "secrets.json").read_text()).keys() == {"salt", "sealed"}
+    data = elsewhere()
+    with monkeypatch.context() as forgotten:
+        forgotten.setenv("PHONGDOC_BACKUP_PASSPHRASE", "sai")
+        assert "keys are sealed" in phongdoc("restore", backup).stderr
+    damaged = shutil.copytree(backup, tmp_path / "damaged")
+    (damaged / "phongdoc.sqlite").write_bytes(b"")
+    assert ("phongdoc.sqlite is missing or damaged" in phongdoc("restore", damaged).stderr, data.exists()) == (
+        True,
+        False,
+    )
+    assert phongdoc("restore", backup).exit_code == 0
+    assert (load_settings().search_url, load_settings().smtp_password.get_secret_value()) == ("", "x")
+
+
+def test_an_installation_moves_to_postgresql_whole_and_goes_on_working(db, office, phongdoc):
+    everything, url = Everything(office), servers.new_database()
+    assert phongdoc("move", url).exit_code == 0
+    with closing(Archive(load_settings(database_url=url))) as moved, moved.session() as there:
+        for table in Base.metadata.sorted_tables:
+            rows = [sorted(map(repr, session.execute(sa.select(table)))) for session in (db, there)]
+            assert rows[0] == rows[1], table.name
+        later = Office(there)
+        assert later.states(later.serve("certified", find(there, everything.record.code))) == ["ready"]
+        audit.check_chain(there)
+    assert "not empty" in phongdoc("move", url).stderr

@@ -1,0 +1,80 @@
+"""An archive with one of everything, so that every route can be given real arguments."""
+
+import io
+
+import sqlalchemy as sa
+from flask import url_for
+
+from portal.accounts import service as accounts
+from portal.catalogue import service as catalogue
+from portal.database import Base
+from portal.fees import service as fees
+from portal.intake.service import index_paths
+from portal.jobs import service as jobs
+from portal.labels import OUTCOME
+from portal.requests import uploads
+from portal.requests.lifecycle import Step
+from portal.search import history
+from tests.support import records
+from tests.support.orders import photo
+from tests.support.tools import sample
+
+
+class Everything:
+    def __init__(self, office):
+        db, reader = office.db, office.reader
+        index_paths(db.archive, [sample("aip/access-mix.zip"), sample("aip/damaged.zip")])
+        self.record = records.document(
+            db, "Xây cầu Long Biên", pages=["Cầu Long Biên được xây xong năm 1902.", "hai"], day="1902-02-28"
+        )
+        conditional, held = (records.document(db, pages=["a"], access=mode) for mode in ("conditional", "held"))
+        self.topic = catalogue.create_topic(db, "Cầu đường")
+        self.topic.published = True
+        catalogue.set_membership(db, self.topic, [self.record, held], True)
+        records.index(db)
+        self.reading, self.certified = (office.serve(kind, self.record) for kind in ("view", "certified"))
+        self.on_paper = office.serve("plain", self.record, delivery="counter")
+        self.information = office.serve("synthesis", brief={"subject": "cầu Long Biên"})
+        self.unpaid = office.approve(office.ask("dip", self.record))
+        self.waiting = office.ask("plain", self.record, conditional, category="01")
+        office.decide(self.waiting, Step.REFER, items=self.waiting.items[1:])
+        uploads.keep(db, reader.id, "thẻ.png", io.BytesIO(photo()), self.waiting.id)
+        fees.flag_refund(db, self.certified.invoices[0], 1000, OUTCOME["late"])
+        history.save(db, reader.id, "cầu", "q=cau")
+        jobs.enqueue(db, "prepare", self.waiting.code, request_id=0, item_ids=[])
+        office.work()
+        (self.view,), (self.copy,) = office.copies(self.reading), office.copies(self.certified)
+        self.db, self.reader = db, reader
+
+    def _first(self, table):
+        return self.db.scalar(sa.select(sa.func.max(Base.metadata.tables[table].c.id))) or 1
+
+    def address(self, app, rule):
+        blueprint, _, name = rule.endpoint.partition(".")
+        codes = {
+            "exports": "F1",
+            "reading": self.copy.code if name == "download" else self.view.code,
+            "register": self.copy.code,
+            "verification": self.copy.code,
+            "requests": self.unpaid.code,
+            "queue": self.waiting.code,
+            "results": self.information.code,
+            "payment": self.certified.invoices[0].code,
+            "cashier": self.unpaid.invoices[0].code,
+            "site": "en",
+        }
+        values = {
+            "code": codes.get(blueprint, self.record.code),
+            "token": accounts._token(self.db, self.reader, "confirm" if name == "confirm" else "reset"),
+            "slug": self.topic.slug,
+            "topic_id": self.topic.id,
+            "user_id": self.reader.id,
+            "file_id": self.record.files[0].id,
+            "item_id": self.on_paper.items[0].id,
+            "upload_id": self._first("uploads"),
+            "name": "sans",
+            "filename": "site.css",
+            **dict.fromkeys(("index", "position", "number"), 0),
+        }
+        with app.test_request_context():
+            return url_for(rule.endpoint, **{argument: values.get(argument, 1) for argument in rule.arguments})

@@ -1,0 +1,108 @@
+from pathlib import Path
+
+import lxml.html
+import pytest
+import sqlalchemy as sa
+
+from portal.accounts.models import Role
+from portal.requests.models import Upload
+from portal.search import history
+from portal.web.permissions import Who, rule_of
+from tests.support.everything import Everything
+from tests.support.site import make_user
+
+RELEASED = Path(__file__).with_name("released_routes.txt")
+
+
+@pytest.fixture
+def everything(office):
+    return Everything(office)
+
+
+def calls(app):
+    return [(rule, method) for rule in app.url_map.iter_rules() for method in sorted(rule.methods & {"GET", "POST"})]
+
+
+def test_every_route_declares_a_rule_and_every_role_meets_it(app, office, signed_in, everything):
+    people = {None: None, "reader": office.reader} | {role: getattr(office, role) for role in Role}
+    wrong = []
+    for rule, method in sorted(calls(app), key=lambda call: call[1]):  # reading first, since posting changes things
+        with app.app_context():
+            allowed = set(rule_of(rule.endpoint))
+        assert allowed, f"{rule.endpoint} declares no rule"
+        assert not (rule.rule.startswith("/staff") and allowed & {Who.ANYONE, Who.MACHINES, Who.SIGNED_IN}), rule
+        for role, user in people.items():
+            if rule.endpoint == "site.choose_language" and user:
+                continue
+            client = signed_in(user) if user else app.test_client()
+            response = getattr(client, method.lower())(everything.address(app, rule))
+            holds = {Who.ANYONE, Who.MACHINES, role} | ({Who.SIGNED_IN} if user else set())
+            holds |= {Who.STAFF} if user and user.is_staff else set()
+            if allowed & holds:
+                is_right = response.status_code < 500 and response.status_code != 403
+            else:
+                is_right = response.status_code == 403 if user else response.location.startswith("/sign-in")
+            if not is_right:
+                wrong.append((method, rule.rule, role, response.status_code))
+    assert wrong == []
+
+
+def test_a_route_without_a_rule_is_refused_to_everybody(app, office, signed_in):
+    app.add_url_rule("/forgotten", "forgotten", lambda: "secret")
+    assert signed_in(office.administrator).get("/forgotten").status_code == 403
+
+
+def test_reader_b_reaches_nothing_of_reader_as(db, app, office, signed_in, everything):
+    owner, other = signed_in(office.reader), signed_in(make_user(db))
+    private = [
+        (r, m) for r, m in calls(app) if r.arguments and r.endpoint.split(".")[0] in ("requests", "reading", "payment")
+    ]
+    assert len(private) > 12
+    for rule, method in private:
+        address = everything.address(app, rule)
+        assert getattr(other, method.lower())(address, data={"text": "x"}).status_code == 404, address
+        assert method == "POST" or owner.get(address).status_code == 200, address
+    other.post(f"/account/searches/{history.saved_by(db, office.reader.id)[0].id}/delete")
+    other.post("/basket", data={"code": everything.record.code})
+    other.post("/order/service", data={"kind": "view", "delivery": "account", "copies": "1"})
+    other.post("/order/purpose", data={"drop": db.scalars(sa.select(Upload.id)).all()})
+    assert (len(history.saved_by(db, office.reader.id)), len(db.scalars(sa.select(Upload)).all())) == (1, 2)
+    for page in (
+        "/requests",
+        "/account/notices",
+        "/account/export",
+        "/account/searches",
+        f"/records/{everything.record.code}",
+    ):
+        assert not any(
+            mark in other.get(page).text for mark in ("YC-", everything.view.code, office.reader.email, "q=cau")
+        )
+
+
+def test_no_released_route_disappears(app):
+    assert set(RELEASED.read_text().splitlines()) <= {f"{method} {rule.rule}" for rule, method in calls(app)}
+
+
+def test_every_public_page_has_the_mandatory_dublin_core(app, client, everything):
+    pages = [client.get(everything.address(app, rule)) for rule, method in calls(app) if method == "GET"]
+    pages = [
+        lxml.html.fromstring(page.text) for page in pages if page.mimetype == "text/html" and page.status_code == 200
+    ]
+    assert len(pages) > 12
+    for page in pages:
+        for name in ("Title", "Creator", "Date", "Publisher", "Description", "Identifier"):
+            (content,) = page.xpath(f"//head/meta[@name='DC.{name}']/@content")
+            assert content.strip()
+
+
+@pytest.mark.parametrize("text", ["\0", "9" * 30, "-1", "%s{{7}}'\"<", "é" * 3000])
+def test_no_argument_is_a_server_error(app, db, signed_in, everything, text):
+    client = signed_in(make_user(db, *Role))
+    names = (
+        "q page limit offset from to day code list width zoom verb level fonds within topic sort next run status action"
+    )
+    for rule, method in sorted(calls(app), key=lambda call: call[1]):
+        if rule.endpoint != "accounts.sign_out":
+            given = dict.fromkeys([*names.split(), "codes", "reason", "title", "text", "login", "password"], text)
+            options = {"query_string": given} if method == "GET" else {"data": given}
+            assert getattr(client, method.lower())(everything.address(app, rule), **options).status_code < 500
