@@ -25,6 +25,12 @@ def pytest_configure(config):
     servers.prepare(config)
 
 
+def pytest_collection_modifyitems(config, items):
+    if os.environ.get("PHONGDOC_TEST_DATABASE"):  # only tests with an archive have a database to change
+        config.hook.pytest_deselected(items=[item for item in items if "archive" not in item.fixturenames])
+        items[:] = [item for item in items if "archive" in item.fixturenames]
+
+
 def pytest_unconfigure(config):
     servers.stop_all(config)
 

@@ -11,13 +11,13 @@ from portal.accounts.models import User
 
 PHONE, DESKTOP = {"width": 360, "height": 740}, {"width": 1280, "height": 900}
 _WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"], "resultTypes": ["violations"]}
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=30_000)
 
 
 class Person:
     def __init__(self, browser, address, viewport=PHONE, javascript=True):
         self.context = browser.new_context(base_url=address, viewport=viewport, java_script_enabled=javascript)
-        self.context.set_default_timeout(60_000)
+        self.context.set_default_timeout(30_000)
         self.page, self.address, self.javascript = self.context.new_page(), address, javascript
         self.faults, self.media_types, self._checked = [], set(), set()
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
@@ -51,7 +51,11 @@ class Person:
         self.look()
 
     def press(self, name, within=None):
-        place = (within or self.page).locator("a, button, summary").filter(has_text=name, visible=True)
+        place = (
+            (within or self.page)
+            .locator("a, button, summary")
+            .filter(has_text=re.compile(re.escape(name)), visible=True)
+        )
         place.first.click()
         self.look()
 

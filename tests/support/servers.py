@@ -112,6 +112,13 @@ def new_database(server=None):
     return f"{url}/{name}"
 
 
+def make_certificate(key, certificate):
+    request = "req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=node -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run(
+        [tool("openssl"), *request.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True
+    )
+
+
 def start_elasticsearch(folder, heap="512m"):
     """One node with TLS and passwords on, as an archive would run it."""
     tool("java")
@@ -126,10 +133,7 @@ def start_elasticsearch(folder, heap="512m"):
     for script in (home / "bin").iterdir():
         script.chmod(0o755)
     key, certificate, port = home / "config/node.key", home / "config/node.crt", free_port()
-    make_key = "req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=node -addext subjectAltName=IP:127.0.0.1"
-    subprocess.run(
-        [tool("openssl"), *make_key.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True
-    )
+    make_certificate(key, certificate)
     configuration = {
         "discovery.type": "single-node",
         "network.host": "127.0.0.1",
