@@ -48,7 +48,7 @@ def _database(archive: Archive) -> Verdict:
 
 
 def _index(archive: Archive) -> Verdict:
-    if not indexing.engine_of(archive).exists():
+    if not indexing.is_built(archive):
         return "error", "there is no index"
     indexing.engine_of(archive).finds(Group(), 1)
     waiting = indexing.backlog(archive)

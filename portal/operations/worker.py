@@ -37,7 +37,7 @@ def _run_jobs(archive: Archive) -> None:
 
 
 def _index(archive: Archive) -> None:
-    if indexing.backlog(archive) or not indexing.engine_of(archive).exists():
+    if indexing.backlog(archive) or not indexing.is_built(archive):
         indexing.catch_up(archive)
 
 

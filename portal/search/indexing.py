@@ -8,13 +8,15 @@ from filelock import Timeout
 
 from indexer.messages import Message, Problem
 from portal.access import policy
-from portal.archive import Archive
+from portal.archive import Archive, Db
 from portal.catalogue.models import IndexChange, Record
+from portal.database import Fact
 from portal.search.documents import documents
 from portal.search.embedded import Embedded
 from portal.search.engine import Document, Engine, SearchUnavailable
 
 _CHANGES_PER_COMMIT = 20_000
+_FED = "indexes that have had every change"
 
 
 def engine_of(archive: Archive) -> Engine:
@@ -48,6 +50,27 @@ def _with_dependants(archive: Archive, ids: Sequence[int]) -> set[int]:
     return found
 
 
+def _name(archive: Archive) -> str:
+    return f"elasticsearch:{archive.settings.search_index}" if archive.settings.search_url else "embedded"
+
+
+def is_fed(db: Db) -> bool:
+    """An index that sat idle while another took the changes has missed restrictions, and must not answer."""
+    return _name(db.archive) in (db.scalar(sa.select(Fact.value).where(Fact.name == _FED)) or "").split()
+
+
+def _note_fed(archive: Archive, alone: bool) -> None:
+    with archive.transaction() as db:
+        known = db.get(Fact, _FED)
+        others = known.value.split() if known and not alone else []
+        db.merge(Fact(name=_FED, value=" ".join(sorted({*others, _name(archive)}))))
+
+
+def is_built(archive: Archive) -> bool:
+    with archive.session() as db:
+        return is_fed(db) and engine_of(archive).exists()
+
+
 def backlog(archive: Archive) -> int:
     with archive.session() as db:
         return db.scalar(sa.select(sa.func.count()).where(IndexChange.applied == sa.false())) or 0
@@ -55,9 +78,9 @@ def backlog(archive: Archive) -> int:
 
 def catch_up(archive: Archive) -> None:
     """Apply the waiting changes. One that the engine refuses keeps waiting, with its veil."""
-    if not engine_of(archive).exists():
+    if not is_built(archive):
         with archive.lock("rebuild"):
-            if not engine_of(archive).exists():
+            if not is_built(archive):
                 _rebuild(archive, lambda _count: None)
     with archive.lock("index"):
         _apply_waiting(archive)
@@ -66,7 +89,7 @@ def catch_up(archive: Archive) -> None:
 def catch_up_if_quick(archive: Archive) -> None:
     """After a small change by staff, so that they see it in search at once. The worker does the rest."""
     with suppress(SearchUnavailable, Timeout):
-        if backlog(archive) <= 500 and engine_of(archive).exists():
+        if backlog(archive) <= 500 and is_built(archive):
             with archive.lock("index").acquire(timeout=2):
                 _apply_waiting(archive)
 
@@ -84,6 +107,7 @@ def _apply_waiting(archive: Archive) -> None:
         if not changes:
             break
         after = changes[-1].id
+        _note_fed(archive, alone=True)
         ids = _with_dependants(archive, [change.record_id for change in changes])
         refused.update(engine_of(archive).write(_documents(archive, ids)))
         taken = [change for change in changes if change.record_id not in refused]
@@ -134,6 +158,7 @@ def _rebuild(archive: Archive, advance: Callable[[int], None]) -> None:
                 Message("The search engine refused %(count)s records, so the old index stays.", count=len(refused))
             )
         engine.swap(generation)
+        _note_fed(archive, alone=bool(changes))
         _store(archive, sa.delete(IndexChange), list(changes))
 
 

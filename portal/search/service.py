@@ -72,10 +72,11 @@ def public_scope(db: Db) -> Node:
 
 
 def ready_engine(db: Db) -> Engine:
-    engine = indexing.engine_of(db.archive)
-    if db.scalar(sa.select(Record.id).limit(1)) is None:
-        indexing.catch_up(db.archive)  # a new installation has no index yet, and should answer "nothing"
-    return engine
+    if not indexing.is_fed(db):
+        if db.scalar(sa.select(Record.id).limit(1)):
+            raise SearchUnavailable("this index is not built yet. A worker builds it, or run: phongdoc reindex")
+        indexing.catch_up(db.archive)  # a new installation should answer "nothing"
+    return indexing.engine_of(db.archive)
 
 
 def compose(matching: Node, limits: Sequence[Node], ranking: Sequence[Node] = ()) -> Node:

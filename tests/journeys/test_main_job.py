@@ -53,7 +53,7 @@ def test_a_citizen_finds_a_decree_and_gets_all_four_deliverables(db, test_signer
         staff.open("/staff/payments")
         staff.press("Đã thu tại quầy")
         citizen.open(f"/requests/{code}")
-        citizen.sees("Kết quả của bạn đã có")
+        citizen.waits_for_the_result()
 
     obtain("view")
     citizen.press("Đọc ngay")

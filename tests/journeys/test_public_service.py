@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from portal import clock
 from portal.fees import vietqr
 from portal.intake.service import index_paths
+from portal.requests import lifecycle
 from tests.support import records
 from tests.support.orders import photo
 from tests.support.records import document
@@ -38,7 +39,7 @@ def test_a_student_pays_half_by_vietqr(db, office, person, tmp_path):
     )
     cashier.press("Nhập sao kê")
     cashier.sees("Đã ghi nhận thanh toán")
-    student.sees("Kết quả của bạn đã có")  # the page notices by itself
+    student.waits_for_the_result()
     assert student.download("Tải tệp", tmp_path).read_bytes().startswith(b"%PDF")
 
 
@@ -75,6 +76,7 @@ def test_a_mixed_request_is_answered_in_two_rounds_with_one_refusal(db, office, 
     for downloads in (1, 2):
         cashier.open("/staff/")
         cashier.press("Đã nhận chuyển khoản")
+        wait_until(lambda: "paid" not in office.states(lifecycle.find(db, code)), "the copy")
         reader.open(f"/requests/{code}")
         expect(reader.page.get_by_role("link", name="Tải tệp")).to_have_count(downloads)
         if downloads == 1:

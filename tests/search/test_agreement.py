@@ -45,6 +45,18 @@ def test_both_engines_return_the_same_sets_and_counts(db, archive):
     assert sum(total > 1 for total in totals) > 15
 
 
+def test_an_index_left_idle_while_the_other_engine_served_does_not_answer_until_rebuilt(db):
+    record = records.document(db, "Hôn thú")
+    with closing(Archive(load_settings(search_url=""))) as embedded, embedded.session() as other:
+        indexing.catch_up(embedded)
+        access.set_withdrawn(db, record, True, None, "")
+        records.index(db)
+        with pytest.raises(service.SearchUnavailable, match="reindex"):
+            service.search(other, read_question({"q": "hôn thú"}))
+        indexing.catch_up(embedded)
+        assert service.search(other, read_question({"q": "hôn thú"})).total == 0
+
+
 def test_ranking_keeps_its_floor(db):
     asked = ranking.paragraphs(db, as_pages=True)[::6]
     records.index(db)

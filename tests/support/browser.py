@@ -24,6 +24,16 @@ class Person:
         self.page.on("console", lambda note: "Content Security" in note.text and self.faults.append(note.text))
         self.page.on("request", lambda asked: asked.url.startswith((address, "data:")) or self.faults.append(asked.url))
         self.page.on("response", lambda answer: self.media_types.add(answer.headers.get("content-type")))
+        self._hold_still()
+
+    def _hold_still(self):
+        """A request's page reloads itself when there is news, which would race the test's next step."""
+        self.page.route("**/revision", lambda route: route.abort())
+
+    def waits_for_the_result(self):
+        self.page.unroute("**/revision")
+        self.sees("Kết quả của bạn đã có")
+        self._hold_still()
 
     def as_user(self, app, user):
         with app.extensions["archive"].transaction() as db:
