@@ -1,6 +1,6 @@
 """Copies, page views and DIPs, each beside the bare tools that do the least of the same work.
 
-python -m benchmarks.copies [--quick]
+python -m benchmarks copies [--quick]
 """
 
 import io
@@ -55,23 +55,27 @@ def run(quick: bool) -> dict:
         figures = {f"{pages} pages": _figures(scan, pages, 3 if quick else 5) for pages, scan in scans.items()}
         if not quick:
             files = [scans[10 * SHORT], *[scans[SHORT]] * 5]
-            figures["large DIP"] = {"megabytes": _megabytes(files), "dip": _compare(dip, copy_and_hash, 3, files)}
+            figures["large DIP"] = {
+                "megabytes": _megabytes(files),
+                "dip": _compare(folder / "out", dip, copy_and_hash, 3, files),
+            }
     return figures
 
 
 def _figures(scan, pages, rounds):
+    compare = partial(_compare, scan.parent / "out")
     return {
         "megabytes": _megabytes([scan]),
-        "certified copy": _compare(certified_copy, bare_stamp_and_signature, rounds, scan),
-        "first page": _compare(page_view, pdftoppm, 3 * rounds, scan, 1),
-        "last page": _compare(page_view, pdftoppm, 3 * rounds, scan, pages),
+        "certified copy": compare(certified_copy, bare_stamp_and_signature, rounds, scan),
+        "first page": compare(page_view, pdftoppm, 5 * rounds, scan, 1),
+        "last page": compare(page_view, pdftoppm, 5 * rounds, scan, pages),
         "seconds to open a view": _opening(scan),
-        "dip": _compare(dip, copy_and_hash, rounds, [scan]),
+        "dip": compare(dip, copy_and_hash, rounds, [scan]),
     }
 
 
 def certified_copy(out, scan):
-    making.make_certified_copy(scan, PDF, out, "copy", _marks(), _signer(out), SEAL)
+    making.make_certified_copy(scan, PDF, out, "copy", _marks(), _our_signer(out.parent), SEAL)
 
 
 def bare_stamp_and_signature(out, scan):
@@ -108,7 +112,7 @@ def dip(out, files):
     ]
     day = date(2026, 3, 4)
     order = making.DipOrder("YC-1", day, "01", "Nghiên cứu", "10", "", "Hoà", "001190012345", day, 1, "H01", documents)
-    making.make_dip(order, out, _marks(), _signer(out), SEAL)
+    making.make_dip(order, out, _marks(), _our_signer(out.parent), SEAL)
 
 
 def copy_and_hash(out, files):
@@ -117,9 +121,8 @@ def copy_and_hash(out, files):
     subprocess.run(["sha256sum", *files], capture_output=True, check=True)
 
 
-def _compare(ours, bare, rounds, *arguments):
+def _compare(out, ours, bare, rounds, *arguments):
     """Medians of alternating runs, after one of each to warm up. Memory is one run of ours in a new process."""
-    out = (arguments[0][0] if isinstance(arguments[0], list) else arguments[0]).parent / "out"
     times = {ours: [], bare: []}
     for _ in range(rounds + 1):
         for work, seconds in times.items():
@@ -175,10 +178,6 @@ def _in_child(work, *arguments):
 
 def _marks():
     return making.Marks(ARCHIVE, find_fonts(None))
-
-
-def _signer(out):
-    return _our_signer(out.parent)
 
 
 @cache

@@ -35,7 +35,10 @@ def count_pages(path: Path) -> int:
         return len(document)
 
 
-def render_pdf_page(path: Path, number: int, width: int, find: Finder | None = None) -> Image.Image:
+def render_pdf_page(
+    path: Path, number: int, width: int, find: Finder | None = None, rows_below: Callable[[int], int] = lambda _: 0
+) -> Image.Image:
+    """`rows_below` is given the final width, and asks for blank rows under the page. Adding them later costs a copy."""
     with _opened(path) as document:
         (index,) = chosen_pages([number], len(document))
         document.init_forms()  # else signature appearances are left out
@@ -43,7 +46,8 @@ def render_pdf_page(path: Path, number: int, width: int, find: Finder | None = N
             width, _ = fitted(page.get_size(), width)
             # pypdfium2 rounds the width up.
             scale = min((width - 0.01) / page.get_width(), _LONGEST_SIDE / page.get_height())
-            with closing(page.render(scale=scale, rev_byteorder=True, prefer_bgrx=True)) as bitmap:
+            longer = (0, -(rows_below(math.ceil(page.get_width() * scale)) + 0.5) / scale, 0, 0)
+            with closing(page.render(scale=scale, crop=longer, rev_byteorder=True, prefer_bgrx=True)) as bitmap:
                 image: Image.Image = bitmap.to_pil()  # RGBX, sharing a buffer that Python owns
                 for box in _found(page, bitmap.get_posconv(page), find) if find else ():
                     part = image.crop(box)

@@ -4,10 +4,10 @@ import io
 import shutil
 import textwrap
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 
-from PIL import Image, ImageChops
+from PIL import Image, ImageChops, ImageDraw
 
 from indexer.messages import Message, Problem
 from indexer.writing import finished
@@ -61,18 +61,22 @@ def render_page(
 ) -> bytes:
     """A JPEG. `find` is given the page's text, and returns the spans (start, end) to mark in yellow."""
     treatment, width = treatment_of(media_type), max(width, _NARROWEST)
+
+    @cache
+    def name_band(page_width: int) -> Image.Image:
+        return ImageChops.invert(band_mask([marks.archive_name], page_width, max(page_width / 595, 1.2), marks.fonts))
+
     if treatment is Treatment.PDF:
-        image = render_pdf_page(path, page, width, find)
+        sheet = render_pdf_page(path, page, width, find, lambda page_width: name_band(page_width).height)
     elif treatment is Treatment.PICTURE:
-        image = _picture_page(path, page, width)
+        picture = _picture_page(path, page, width)
+        sheet = picture.crop((0, 0, picture.width, picture.height + name_band(picture.width).height))
     else:
         raise Problem(Message("A file of type %(type)s has no page images.", type=media_type))
 
-    band = band_mask([marks.archive_name], image.width, max(image.width / 595, 1.2), marks.fonts)
-    sheet = image.crop((0, 0, image.width, image.height + band.height))  # longer, in a single copy
     if watermark.strip():
         _burn_in(sheet, watermark, marks.fonts)
-    sheet.paste(ImageChops.invert(band), (0, image.height))
+    sheet.paste(band := name_band(sheet.width), (0, sheet.height - band.height))
     jpeg = io.BytesIO()
     sheet.save(jpeg, "JPEG", quality=80)
     return jpeg.getvalue()
@@ -107,13 +111,14 @@ def _burn_in(sheet: Image.Image, watermark: str, fonts: Fonts) -> None:
         if inked := column.getbbox():
             slices.append((left + inked[0], inked[1], column.crop(inked)))
 
+    pen = ImageDraw.Draw(sheet)
     across, rows = round(stamp.width * 1.12), max(round(sheet.height / (stamp.height * 1.15)), 1)
     for row in range(rows):
         top = round((row + 0.5) * sheet.height / rows - stamp.height / 2)
         first = (sheet.width - stamp.width) // 2 - (across // 2 if row % 2 else 0)
         for left in range(first % across - across, sheet.width, across):
             for x, y, mask in slices:
-                sheet.paste(_WATERMARK_INK, (left + x, top + y), mask)
+                pen.bitmap((left + x, top + y), mask, _WATERMARK_INK)
 
 
 @lru_cache(maxsize=16)
