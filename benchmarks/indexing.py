@@ -79,10 +79,15 @@ def _bare(store, data, read, tokenizer):
     return count
 
 
+def _clocks():
+    """Wall time, and the processor time of this process and its children, which other work disturbs less."""
+    return time.perf_counter(), sum(os.times()[:4])
+
+
 def _side(side, store, data):
     """Runs in a process of its own. Imports and opening the archive are not timed."""
     if side in BARE_LOOPS:
-        started = time.perf_counter()
+        started = _clocks()
         documents = _bare(store, data, *BARE_LOOPS[side])
     else:
         from portal.archive import Archive
@@ -90,11 +95,12 @@ def _side(side, store, data):
         from portal.settings import load_settings
 
         archive = Archive(load_settings(data=data, database_url="", search_url="", intake_workers=CORES))
-        started = time.perf_counter()
+        started = _clocks()
         report = index_paths(archive, [store])
         assert not report.failed
         documents = sum(package.documents for package in report.packages)
-    print(json.dumps({"seconds": time.perf_counter() - started, "documents": documents}))
+    seconds, cpu_seconds = (now - then for now, then in zip(_clocks(), started, strict=True))
+    print(json.dumps({"seconds": seconds, "cpu_seconds": cpu_seconds, "documents": documents}))
 
 
 def _measure(side, store, data):
@@ -158,8 +164,10 @@ def _side_by_side(store, scratch, rounds):
             shutil.rmtree(scratch / side)
     (documents,) = {one["documents"] for measured in runs.values() for one in measured}
     seconds = {name: median(one["seconds"] for one in measured) for name, measured in runs.items()}
+    cpu = {name: median(one["cpu_seconds"] for one in runs[name]) for name in (*BARE_LOOPS, "ours")}
     return {
         "documents": documents,
+        "cpu_ms_per_document": {name: round(1000 * spent / documents, 1) for name, spent in cpu.items()},
         "documents_per_second": {name: round(documents / seconds[name], 1) for name in (*BARE_LOOPS, "ours")},
         "share_of_barest_rate": round(seconds["barest"] / seconds["ours"], 2),
         "share_of_bare_rate": round(seconds["bare"] / seconds["ours"], 2),
@@ -172,7 +180,7 @@ def _alone(store, scratch):
     measured = _measure("ours", store, scratch / "data")
     shutil.rmtree(scratch / "data")
     shutil.rmtree(store)
-    return measured | {"seconds": round(measured["seconds"], 1)}
+    return measured | {name: round(measured[name], 1) for name in ("seconds", "cpu_seconds")}
 
 
 def _five_gigabytes(store):

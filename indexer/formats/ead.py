@@ -16,7 +16,7 @@ from indexer.formats.restrictions import access_in_prose
 from indexer.kinds import Access, Level, strictest
 from indexer.messages import Message, Problem
 from indexer.records import File, Package, Record
-from indexer.text import clean
+from indexer.text import clean, fold
 
 _COMPONENTS = ("c", *(f"c{depth:02}" for depth in range(1, 13)))
 _WHOLE_HOLDINGS = ("", "fonds", "collection", "recordgrp")
@@ -123,6 +123,14 @@ def _dates(unit: xml.Element) -> tuple[str, list[str]]:
     return written, ends[:1] + ends[-1:]
 
 
+def _language(element: xml.Element) -> str:
+    """Hán Nôm has no language code, so it is told by its script, unless the language is plainly Chinese."""
+    about = xml.attributes(element)
+    if about.get("scriptcode", "").lower() == "hani" and about.get("langcode") not in ("chi", "zho"):
+        return "hani"
+    return about.get("langcode") or xml.text_of(element)
+
+
 def _fields(unit: xml.Element, member: str, findings: Findings, top: bool) -> Fields:
     def texts(*names: str) -> list[str]:
         return [words for element in _own(unit, *names) if (words := _words(element)).strip()]
@@ -134,13 +142,18 @@ def _fields(unit: xml.Element, member: str, findings: Findings, top: bool) -> Fi
     pairs += [("unitid", text) for text in texts("unitid")] + [("origination", "; ".join(texts("origination")))]
     pairs += [("description", text) for text in texts("abstract", "scopecontent", "bioghist")]
     for material in _own(unit, "langmaterial"):
-        named = [xml.attributes(e).get("langcode") or xml.text_of(e) for e in xml.descendants(material, "language")]
+        named = list(map(_language, xml.descendants(material, "language")))
         plain = xml.text_of(material)
         pairs += [("language", name) for name in named or ([plain] if len(plain.split()) <= 3 else [])]
     for index in _own(unit, "controlaccess"):
         public = (t for t in xml.descendants(index, *_TERMS) if not any(map(_is_internal, t.iterancestors())))
         pairs += [("keyword", clean(_words(term)) + ";") for term in public]
     pairs += [(name, text) for name in (*_KEPT_NOTES, *_KEPT_DETAILS) for text in texts(name)]
+    for extent in (extent for extent in _own(unit, "physdesc") if not _is_internal(extent)):
+        pairs += [("typeName", _words(form)) for form in xml.children(extent, "genreform")]
+    for note in _own(unit, "note", "didnote"):
+        if fold(xml.attributes(note).get("label", "")) in ("so ky hieu", "so va ky hieu"):
+            pairs.append(("codeNumber", _words(note)))
     for box in _own(unit, "container"):
         about = xml.attributes(box)
         pairs.append(("container", f"{about.get('localtype') or about.get('type', '')} {_words(box)}"))
@@ -184,6 +197,7 @@ class Components:
             record.fonds, record.parent, record.ordinal = self.top.fonds, parent.code, ordinal
             record.title = record.title or record.date_text or record.code
             record.languages = record.languages or parent.languages
+            record.type_name, record.number = fields.first("typename"), fields.first("codenumber")
             files = self._files(part)
             self.records.append(record)
             if self._parts(part) or (xml.attributes(part).get("level", "").lower() in _GROUPS and not files):

@@ -15,7 +15,7 @@ from indexer.kinds import Access
 from indexer.records import Defaults
 from indexer.text import clean
 from portal.settings import load_settings
-from portal.terminal import json_option, open_archive, print_json, warn
+from portal.terminal import json_option, lower_priority, open_archive, print_json, warn
 
 _paths = click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(path_type=Path))
 _fonds = click.option("--fonds", metavar="CODE", help="The fonds of whatever names none.")
@@ -70,6 +70,7 @@ def index(paths: tuple[Path, ...], fonds: str | None, access: str | None, again:
     """Index the packages, finding aids and lists of fonds under each PATH."""
     from portal.intake.service import index_paths
 
+    lower_priority()
     archive = open_archive()
     with _progress("Indexing") as (on_progress, on_files):
         report = index_paths(
@@ -153,6 +154,7 @@ def fixity(limit: int | None, out: Path | None, inspector: str, as_json: bool) -
     from portal.intake import papers
     from portal.intake.fixity import check_files
 
+    lower_priority()
     archive = open_archive()
     with _progress("Checking") as (on_progress, _):
         inspection = check_files(archive, limit, on_progress)

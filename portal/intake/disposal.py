@@ -1,6 +1,6 @@
 """The list of Art. 48 (duplicates, and records past their retention), and destruction (Arts. 49 and 50)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from itertools import groupby
 
@@ -84,7 +84,10 @@ def _duplicates(db: Db) -> Iterator[tuple[int, int]]:
 
 def listed(kept: bool = False) -> sa.Select[DisposalEntry]:
     entries = sa.select(DisposalEntry).join(DisposalEntry.record).where(policy.STAFF, DisposalEntry.kept == kept)
-    loaded = (sa.orm.contains_eager(DisposalEntry.record), sa.orm.selectinload(DisposalEntry.original))
+    loaded = (
+        sa.orm.contains_eager(DisposalEntry.record).selectinload(Record.parent),
+        sa.orm.selectinload(DisposalEntry.original),
+    )
     return entries.options(*loaded).order_by(Record.code)
 
 
@@ -125,9 +128,13 @@ def _is_whole(record: Record) -> bool:
     return policy.staff_may_see(record) and bool(record.files) and not record.is_damaged
 
 
-def extent(db: Db, record: Record) -> tuple[int, int]:
-    """Its documents and their pages."""
-    inside = (Record.id == record.id) | (Record.parent_id == record.id)
-    documents = sa.select(Record.id).where(inside, Record.level == Level.DOCUMENT, policy.STAFF)
-    pages = db.scalar(sa.select(sa.func.sum(File.pages)).where(File.record_id.in_(documents)))
-    return len(db.scalars(documents).all()), pages or record.stated_pages or 0
+def extents(db: Db, record_ids: Iterable[int]) -> dict[int, tuple[int, int]]:
+    """The number of documents and of pages, for each of these dossiers or documents that has any."""
+    found = {}
+    sums = (sa.func.count(Record.id.distinct()), sa.func.coalesce(sa.func.sum(File.pages), 0))
+    for batch in in_batches(record_ids):
+        for holder in (Record.id, Record.parent_id):
+            inside = sa.select(holder, *sums).outerjoin(Record.files).where(holder.in_(batch), policy.STAFF)
+            for record_id, count, pages in db.execute(inside.where(Record.level == Level.DOCUMENT).group_by(holder)):
+                found[record_id or 0] = count, pages or 0
+    return found

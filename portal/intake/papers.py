@@ -141,8 +141,10 @@ def write_disposal_list(db: Db, target: Path, entries: Sequence[DisposalEntry]) 
     """With the columns of Art. 48.4, and the note on paper originals of Art. 48.5."""
     dossiers: list[list[str]] = []
     documents: list[list[str]] = []
+    extents = disposal.extents(db, (entry.record_id for entry in entries))
     for entry in entries:
-        record, (count, pages) = entry.record, disposal.extent(db, entry.record)
+        record, (count, pages) = entry.record, extents.get(entry.record_id, (0, 0))
+        pages = pages or record.stated_pages or 0
         reason = _vi(disposal.REASON_NAMES[entry.reason]) + (f" với {entry.original.code}" if entry.original else "")
         fields = {
             name.lower(): value for holder in (record.parent, record) if holder for name, value in holder.fields.items()

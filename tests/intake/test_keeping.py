@@ -165,6 +165,10 @@ def test_only_an_approver_destroys_and_the_record_then_leaves_the_site(
     write_package(store / "a.zip", [doc("alpha"), Doc("zebra", doc("alpha").content)])
     index()
     assert "zebra" in words_of(archivist.get("/staff/intake/disposal"))
+    assert disposal.extents(db, [record(SECOND).id, record(SECOND).parent_id]) == {
+        record(SECOND).id: (1, 1),
+        record(SECOND).parent_id: (2, 2),
+    }
     assert f"Trùng lặp với {FIRST}" in text_of(archivist.get("/staff/intake/disposal.pdf").data)
     order = {"record": record(SECOND).id, "decision": "12/QĐ-LT", "sure": "1"}
     approver = signed_in(make_user(db, "approver"))
