@@ -19,6 +19,7 @@ from portal.copies.models import Kind
 from portal.demo.holdings import TOPICS
 from portal.fees.models import Channel
 from portal.jobs import service as jobs
+from portal.notices import service as notices
 from portal.operations import worker
 from portal.operations.serving import DEMO_PASSWORD
 from portal.reports.brief import Brief
@@ -97,7 +98,11 @@ def add_requests(db: Db) -> None:
     serve(ask(Kind.SYNTHESIS, subject="đắp đê"))
     for kind in (Kind.DIP, Kind.PLAIN, Kind.CERTIFIED, Kind.VIEW):
         serve(ask(kind, next(digitised)))
+    notices.mark_seen(db, reader, sa.true())
     decide(ask(Kind.CERTIFIED, next(digitised)))
-    ask(Kind.CERTIFIED, next(digitised), next(digitised), next(conditional))
+    with clock.days_ago(1):
+        ask(Kind.CERTIFIED, next(digitised), next(digitised), next(conditional))
+    for kind in (Kind.VIEW, Kind.PLAIN):
+        ask(kind, next(digitised))
     db.commit()
     worker.sweep(db.archive)

@@ -49,3 +49,12 @@ def send_mail(db: Db, user: User, message: Message, path: str) -> None:
 
 def unseen(db: Db, user: User) -> int:
     return db.scalar(sa.select(sa.func.count()).where(Notice.user_id == user.id, Notice.seen == sa.false())) or 0
+
+
+def mark_seen(db: Db, user: User, which: sa.ColumnElement[bool]) -> set[int]:
+    """Commits, and only if something was new: most visits must not wait for a writer."""
+    new = set(db.scalars(sa.select(Notice.id).where(Notice.user_id == user.id, Notice.seen == sa.false(), which)))
+    if new:
+        db.execute(sa.update(Notice).where(Notice.id.in_(new)).values(seen=True))
+        db.commit()
+    return new

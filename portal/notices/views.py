@@ -16,7 +16,5 @@ blueprint.add_app_template_global(lambda: service.unseen(db(), user()), "unseen_
 @allow(Who.SIGNED_IN)
 def listing() -> ResponseReturnValue:
     page = paginate(sa.select(Notice).where(Notice.user_id == user().id).order_by(Notice.id.desc()))
-    if new := {notice.id for notice in page.rows if not notice.seen}:
-        db().execute(sa.update(Notice).where(Notice.id.in_(new)).values(seen=True))
-        db().commit()
+    new = service.mark_seen(db(), user(), sa.true())
     return render_template("notices/listing.html", page=page, new=new)

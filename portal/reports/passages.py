@@ -20,9 +20,16 @@ _JOINING_WORDS = set(
 )
 
 
+def _headings_end(text: str) -> Iterator[int]:
+    """A short line, or one in capitals, ends a heading or a letterhead without a full stop."""
+    lines = list(re.finditer(r"[^\r\n]+", text))
+    widest = max((len(line[0]) for line in lines), default=0)
+    return (line.end() for line in lines if len(line[0].strip()) < 0.6 * widest or line[0].isupper())
+
+
 def _sentences(text: str) -> Iterator[tuple[int, int]]:
     start = 0
-    for end in [*(found.end() for found in _SENTENCE_END.finditer(text)), len(text)]:
+    for end in sorted({*(found.end() for found in _SENTENCE_END.finditer(text)), *_headings_end(text), len(text)}):
         while end - start > _LONGEST:  # tables and OCR have no full stops
             cut = max(text.rfind("\n", start, start + _LONGEST), text.rfind(" ", start, start + _LONGEST // 2))
             cut = cut if cut > start else start + _LONGEST

@@ -35,7 +35,9 @@ def add() -> ResponseReturnValue:
     if record is None or record.level == Level.FONDS:
         abort(404)
     baskets.add(db(), visitors.basket_owner(start_one=True), [record.id])
-    return done(Message("Added. When you have all you need, open your basket to send the request."))
+    response = done(Message("Added. When you have all you need, open your basket to send the request."))
+    response.location += f"#r{record.id}"  # back to the same place in a long list
+    return response
 
 
 @blueprint.post("/basket/remove")

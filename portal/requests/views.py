@@ -11,6 +11,8 @@ from portal.copies import service as copies
 from portal.fees import service as fees
 from portal.fees import vietqr, vnpay
 from portal.fees.models import Invoice
+from portal.notices import service as notices
+from portal.notices.models import Notice
 from portal.requests import basket, grants, lifecycle, papers, service, uploads
 from portal.requests.models import Item, Request, Upload
 from portal.web.context import archive, db, user
@@ -50,6 +52,7 @@ def listing() -> ResponseReturnValue:
 @allow(Who.SIGNED_IN)
 def show(code: str) -> ResponseReturnValue:
     found = _own(code)
+    notices.mark_seen(db(), user(), Notice.path == lifecycle.path_of(found))
     return render_template(
         "requests/show.html",
         asked=found,

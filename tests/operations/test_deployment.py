@@ -30,5 +30,5 @@ def test_the_nginx_example_serves_the_site_over_tls(db, archive, tmp_path):
             )
             form = {"csrf_token": re.search(r'name="csrf_token" value="(.+?)"', page.text)[1], "code": record.code}
             added = http.post(f"{public}/basket", form, headers={"Referer": page.url}, verify=certificate)
-    assert (added.url, "Đã có trong giỏ" in added.text) == (page.url, True)
+    assert (added.url.partition("#")[0], "Đã có trong giỏ" in added.text) == (page.url, True)
     assert record.code not in (tmp_path / "phongdoc.log").read_text()

@@ -95,6 +95,15 @@ def test_a_synthesis_drops_repeats_keeps_differing_figures_and_groups_by_theme(d
     assert "Niên biểu" in text_of_file(files_of(office, office.finish(request))[0].read_bytes())
 
 
+def test_a_passage_leaves_out_the_letterhead_above_it(db, office):
+    sentence = "Việc xây cầu qua sông bắt đầu từ mùa xuân năm nay và sẽ phải hoàn\r\nthành trước mùa lũ."
+    document(db, pages=[f"ỦY BAN NHÂN DÂN TỈNH MẪU CỘNG HÒA XÃ HỘI CHỦ NGHĨA VIỆT NAM\r\nSố 12/BC\r\n{sentence}"])
+    records.index(db)
+    assert [one.text for one in quoted(db, office.serve("extracts", brief={"subject": "xây cầu"}))] == [
+        " ".join(sentence.split())
+    ]
+
+
 def test_staff_choose_and_reorder_passages_and_an_approver_releases_them(db, office, signed_in):
     document(db, pages=["Việc xây cầu bắt đầu mùa xuân. Việc xây cầu dừng lại mùa hạ. Việc xây cầu xong vào mùa thu."])
     records.index(db)
