@@ -67,8 +67,10 @@ def _transfers(sheet: Sheet, heading: int, columns: dict[str, int]) -> list[Tran
     transfers, seen = [], Counter[str]()
     for number, row in enumerate(sheet.rows[heading + 1 :], heading + 2):
         cells = {name: row[at] if at < len(row) else "" for name, at in columns.items()}
-        is_total = not any(map(str.isdigit, cells["day"])) and not re.search(r"PD[0-9]", cells["note"].upper())
-        if is_total or not any(map(str.isdigit, cells["amount"])):
+        names_invoice = re.search(r"PD[0-9]", cells["note"].upper())
+        is_total = not any(map(str.isdigit, cells["day"])) and not names_invoice
+        # A blank or a dash is money going out. "#N/A" beside our code may be a payment, so it is not passed over.
+        if is_total or not any(map(str.isalnum if names_invoice else str.isdigit, cells["amount"])):
             continue
         day, amount = _day(cells["day"], number), _amount(cells["amount"], number)
         if amount > 0:

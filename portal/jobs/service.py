@@ -52,8 +52,8 @@ def enqueue(db: Db, kind: str, subject: str = "", **arguments: Any) -> None:
 def _wake_workers(db: Db) -> None:
     try:
         for job in db.info.pop(_ADDED, []):
-            if job.id:
-                db.archive.shared(Queue).wake(job.id)
+            if key := sa.inspect(job).identity:  # reading job.id could need a query, and none can run here
+                db.archive.shared(Queue).wake(*key)
     except Exception:  # the change is committed, and the next re-queue finds its job
         log.exception("could not wake a worker")
 

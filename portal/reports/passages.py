@@ -48,7 +48,8 @@ def on_subject(text: str, terms: Sequence[Term]) -> Iterator[tuple[float, int, i
         held = sum(any(f" {' '.join(run)} " in words for run in (t.typed, *t.equivalents)) for t in terms)
         if held >= (len(terms) if len(terms) < 4 else 0.7 * len(terms)) and words.count(" ") > len(terms) + 2:
             lead = len(sentence) - len(sentence.lstrip())
-            yield held / len(terms) + (whole in words), start + lead, start + len(sentence.rstrip())
+            is_finished = sentence.rstrip()[-1] in ".;!?。；"
+            yield held / len(terms) + (whole in words) + is_finished / 2, start + lead, start + len(sentence.rstrip())
 
 
 def distinct(texts: Sequence[str]) -> list[int]:

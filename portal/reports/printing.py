@@ -81,7 +81,13 @@ def compose(db: Db, request: Request, introduction: str, quoted: Sequence[Quoted
             paper.blocks.append(Heading(theme or say(Message("Other passages"))))
             paper.blocks += _passages(db, [one for one in quoted if one.entry.theme == theme], say)
     for sheet in paper.sheets:
-        paper.blocks += [Heading(sheet.title), Table(sheet.headings, [list(map(str, row)) for row in sheet.rows])]
+        rows = [list(map(str, row)) for row in sheet.rows]
+        is_one_of_many = request.kind == Kind.STATISTICS
+        paper.blocks += (
+            [Heading(sheet.title), Table(sheet.headings, rows, [3, 1])]
+            if is_one_of_many
+            else [Table(sheet.headings, rows)]
+        )
     return paper
 
 

@@ -9,6 +9,8 @@ from flask_babel import Babel, Domain, get_locale
 from indexer.messages import Message
 from portal import translation
 
+_VIETNAMESE_SEPARATORS = str.maketrans(",.", ".,")
+
 
 class _Catalogues(Domain):  # type: ignore[misc]
     def get_translations(self) -> NullTranslations:
@@ -21,9 +23,10 @@ def _chosen() -> str:
 
 
 def language() -> str:
-    if "language" not in g:
-        g.language = str(get_locale())
-    return str(g.language)
+    chosen: str | None = g.get("language")
+    if chosen is None:
+        chosen = g.language = str(get_locale())
+    return chosen
 
 
 def say(message: Message | str) -> str:
@@ -32,7 +35,7 @@ def say(message: Message | str) -> str:
 
 def number(value: Any) -> str:
     text = f"{value:,}"
-    return text.translate(str.maketrans(",.", ".,")) if language() == "vi" else text
+    return text.translate(_VIETNAMESE_SEPARATORS) if language() == "vi" else text
 
 
 def money(amount: int) -> str:

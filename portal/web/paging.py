@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 from urllib.parse import quote, urlencode
 
 import sqlalchemy as sa
-from flask import request
+from flask import g, request
 
 from portal.web.context import db
 
@@ -30,14 +31,18 @@ def paginate(query: sa.Select[Any], size: int = 50) -> Page:
     return Page(db().scalars(query.limit(size).offset((number - 1) * size)).unique().all(), total, number, last)
 
 
-def this_page(**changes: Any) -> str:
+@lru_cache(maxsize=4096)
+def _encoded(name: str, value: str) -> str:
+    """Remembered, because a results page writes the same pairs into some sixty links."""
+    return urlencode({name: value})
+
+
+def this_page(**changes: str | int | None) -> str:
     """This page's address with some arguments changed; None removes one."""
-    arguments: dict[str, Any] = {name: request.args.getlist(name) for name in request.args}
-    arguments.update(changes)
-    pairs = [
-        (name, value)
-        for name, values in arguments.items()
-        for value in (values if isinstance(values, list) else [values])
-        if value not in (None, "")
-    ]
-    return request.script_root + quote(request.path) + (f"?{urlencode(pairs)}" if pairs else "")
+    if "this_page" not in g:
+        kept = [(name, urlencode({name: value})) for name, value in request.args.items(multi=True) if value]
+        g.this_page = request.script_root + quote(request.path), kept
+    path, kept = g.this_page
+    pairs = [pair for name, pair in kept if name not in changes]
+    pairs += [_encoded(name, str(value)) for name, value in changes.items() if value not in (None, "")]
+    return f"{path}?{'&'.join(pairs)}" if pairs else str(path)

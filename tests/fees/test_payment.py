@@ -152,5 +152,7 @@ def test_a_transfer_confirmed_by_hand_is_not_taken_for_a_second_payment(db, offi
 def test_a_statement_that_cannot_be_read_names_its_row_and_records_nothing(db, office, signed_in, order):
     rows = f"Ngày,Nội dung,Số tiền\n02/03/2027,{order.invoices[0].code},21000\n03/25/2027,x,5\n"
     assert "Dòng 3: “03/25/2027”" in words_of(upload(signed_in(office.cashier), rows.encode()))
+    unreadable = rows.replace("03/25/2027,x,5", f"03/03/2027,{order.invoices[0].code},#N/A")
+    assert "Dòng 3: “#N/A”" in words_of(upload(signed_in(office.cashier), unreadable.encode()))
     assert "không có đủ các cột" in words_of(upload(signed_in(office.cashier), b"\x89PNG\0\1"))
     assert amounts(db, Payment) == []
