@@ -1,5 +1,7 @@
 """A PDF's pages and text, and what Art. 8 asks of a scan."""
 
+from collections.abc import Iterator
+from contextlib import nullcontext
 from pathlib import Path
 
 import pypdfium2 as pdfium
@@ -12,6 +14,8 @@ from indexer.examining.results import FEWEST_CHARACTERS, Check, Depth, Examined
 from indexer.messages import Message
 from indexer.text import clean_lines
 
+BYTES_PER_TURN = 64 * limits.MIB
+
 
 def examine(examined: Examined, content: bytes | Path, depth: Depth) -> None:
     try:
@@ -23,8 +27,9 @@ def examine(examined: Examined, content: bytes | Path, depth: Depth) -> None:
         else:
             examined.unreadable(Message("it is damaged, or is no PDF"))
         return
+    examined.file.pages = len(document)
     try:
-        resolutions = _read_pages(examined, document, depth)
+        resolutions = _read_pages(examined, _pages(content, document, examined.file.size), depth)
     except pdfium.PdfiumError:
         examined.unreadable(Message("page %(page)s is damaged", page=len(examined.texts) + 1))
         return
@@ -44,10 +49,18 @@ def examine(examined: Examined, content: bytes | Path, depth: Depth) -> None:
         pdf_inspection.inspect(examined, content)
 
 
-def _read_pages(examined: Examined, document: pdfium.PdfDocument, depth: Depth) -> list[float]:
-    examined.file.pages = len(document)
+def _pages(content: bytes | Path, document: pdfium.PdfDocument, size: int) -> Iterator[pdfium.PdfPage]:
+    """PDFium keeps every scan that it has read until the document is closed, so a large one is opened in turns."""
+    count = len(document)
+    turn = max(1, count * BYTES_PER_TURN // max(size, 1))
+    for first in range(0, count, turn):
+        with nullcontext(document) if turn >= count else pdfium.PdfDocument(content) as opened:
+            yield from (opened[index] for index in range(first, min(first + turn, count)))
+
+
+def _read_pages(examined: Examined, pages: Iterator[pdfium.PdfPage], depth: Depth) -> list[float]:
     room, resolutions = limits.FILE_CHARACTERS, []
-    for page in document:
+    for page in pages:
         text = page.get_textpage().get_text_range()[: min(room, limits.PAGE_CHARACTERS)]
         legacy = legacy_encoding_of(text)
         examined.texts.append(clean_lines(LEGACY[legacy](text) if legacy else text))

@@ -12,9 +12,11 @@ from indexer import limits
 from indexer.containers import open_member
 from indexer.describing import describe
 from indexer.discovery import Found, find_packages
+from indexer.examining import pdf
+from indexer.examining.results import Depth, Examined
 from indexer.messages import Problem
 from indexer.reading import Reader
-from indexer.records import Defaults
+from indexer.records import Defaults, File
 from indexer.workers import WorkerFailed
 from tests.support.packages import (
     REP,
@@ -128,17 +130,17 @@ def test_damage_inside_a_zip_is_a_problem_and_bars_that_file_alone(read, tmp_pat
 
 def _slow_pdf():
     """Each of its forms draws the next one ten times, so its one page holds a billion letters."""
-    pdf = pikepdf.open(io.BytesIO(make_pdf("x")))
-    page = pdf.pages[0]
-    form = pdf.make_stream(
+    slow = pikepdf.open(io.BytesIO(make_pdf("x")))
+    page = slow.pages[0]
+    form = slow.make_stream(
         b"BT /F1 9 Tf (x) Tj ET", Subtype=pikepdf.Name.Form, BBox=[0, 0, 9, 9], Resources=page.Resources
     )
     for _ in range(9):
         resources = pikepdf.Dictionary(XObject=pikepdf.Dictionary(X=form))
-        form = pdf.make_stream(b"/X Do " * 10, Subtype=pikepdf.Name.Form, BBox=[0, 0, 9, 9], Resources=resources)
-    page.Resources, page.Contents = pikepdf.Dictionary(XObject=pikepdf.Dictionary(X=form)), pdf.make_stream(b"/X Do")
+        form = slow.make_stream(b"/X Do " * 10, Subtype=pikepdf.Name.Form, BBox=[0, 0, 9, 9], Resources=resources)
+    page.Resources, page.Contents = pikepdf.Dictionary(XObject=pikepdf.Dictionary(X=form)), slow.make_stream(b"/X Do")
     saved = io.BytesIO()
-    pdf.save(saved)
+    slow.save(saved)
     return saved.getvalue()
 
 
@@ -214,3 +216,11 @@ def test_a_dossiers_text_is_not_held_in_memory(workers, tmp_path, monkeypatch):
     size = sum(len(text) for file in reading.package.files() for text in reading.texts_of(file))
     reading.close()
     assert size > 8_000_000 > 2 * peak
+
+
+def test_a_large_pdf_that_is_opened_in_turns_gives_each_page_once(monkeypatch):
+    content = make_pdf(*"abcdefg")
+    monkeypatch.setattr(pdf, "BYTES_PER_TURN", len(content) // 2)
+    examined = Examined(File("a.pdf", len(content)))
+    pdf.examine(examined, content, Depth())
+    assert (examined.file.pages, examined.texts) == (7, list("abcdefg"))
