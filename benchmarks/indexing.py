@@ -121,7 +121,7 @@ def _titles():
     return [json.loads(line)["title"] for line in lines]
 
 
-def _letters(count):
+def letters(count):
     """Three full pages of Vietnamese each, with the font embedded."""
     from reportlab.pdfbase import pdfmetrics, ttfonts
     from reportlab.pdfgen.canvas import Canvas
@@ -142,7 +142,7 @@ def _letters(count):
     return made
 
 
-def _fill(store, pdfs, packages, documents=DOCUMENTS_PER_PACKAGE):
+def fill(store, pdfs, packages, documents=DOCUMENTS_PER_PACKAGE):
     from tests.support.packages import Doc, write_package
 
     chance, titles = random.Random(2), _titles()
@@ -208,25 +208,22 @@ def _five_gigabytes(store):
 
 
 def run(quick: bool) -> dict:
-    letters = _letters(40)
+    short = letters(40)
     decrees = [path.read_bytes() for path in sorted((SAMPLES / "pdf").glob("*.pdf"))]
     packages, rounds = (60, 1) if quick else (300, 3)
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
         results = {
             "cores": CORES,
-            "letters": _side_by_side(_fill(scratch / "letters", letters, packages), scratch, rounds),
-            "decrees": _side_by_side(_fill(scratch / "decrees", decrees, packages // 10), scratch, rounds),
+            "letters": _side_by_side(fill(scratch / "letters", short, packages), scratch, rounds),
+            "decrees": _side_by_side(fill(scratch / "decrees", decrees, packages // 10), scratch, rounds),
         }
         if not quick:
-            results["five_times_the_letters"] = _alone(_fill(scratch / "many", letters, 5 * packages), scratch)
-            results["dossier_of_5000"] = _alone(_fill(scratch / "thick", letters, 1, 5000), scratch)
+            results["five_times_the_letters"] = _alone(fill(scratch / "many", short, 5 * packages), scratch)
+            results["dossier_of_5000"] = _alone(fill(scratch / "thick", short, 1, 5000), scratch)
             results["package_of_5_gb"] = _alone(_five_gigabytes(scratch / "large"), scratch)
     return results
 
 
-if __name__ == "__main__":
-    if len(sys.argv) == 4:
-        _side(sys.argv[1], Path(sys.argv[2]), Path(sys.argv[3]))
-    else:
-        print(json.dumps(run(quick="--quick" in sys.argv), indent=2))
+if __name__ == "__main__":  # one side of a comparison, in a process of its own
+    _side(sys.argv[1], Path(sys.argv[2]), Path(sys.argv[3]))

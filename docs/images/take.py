@@ -16,7 +16,7 @@ from tests.support.tools import tool
 def save(person: Person, name: str) -> None:
     person.page.wait_for_load_state("networkidle")
     picture = Image.open(io.BytesIO(person.page.screenshot())).convert("RGB")
-    picture.quantize(128, Image.Quantize.MAXCOVERAGE).save(Path(__file__).with_name(f"{name}.png"), optimize=True)
+    picture.quantize(256).save(Path(__file__).with_name(f"{name}.png"), optimize=True)
 
 
 def enter(person: Person, login: str) -> Person:

@@ -40,7 +40,8 @@ def check_exposure(archive: Archive, host: str) -> None:
     if is_public and (archive.settings.demo or has_demo_passwords(archive)):
         raise Problem(
             Message(
-                "This is a demo, whose passwords everyone knows, so it is served on this machine only. Make a real archive with: phongdoc init"
+                "This is a demo, whose passwords everyone knows, so it is served on this machine only. "
+                "Make a real archive with: phongdoc init"
             )
         )
 

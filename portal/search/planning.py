@@ -19,7 +19,8 @@ EXACT_WEIGHT, PAIR_WEIGHT, TITLE_WEIGHT = 1.0, 0.7, 0.3
 _CODE_WEIGHT = 0.05
 # Records seldom hold the words that make a sentence a question, so scoring would take them for rare and telling.
 _ASKING = re.compile(
-    r"(?<!\S)(?:bao (?:nhieu|lau|gio|xa)|(?:nhu )?the nao|khi nao|(?:tai|vi) sao|o dau|(?:dieu |cai |la )?gi|nao|ai)(?!\S)"
+    r"(?<!\S)(?:bao (?:nhieu|lau|gio|xa)|(?:nhu )?the nao|khi nao|(?:tai|vi) sao|o dau"
+    r"|(?:dieu |cai |la )?gi|nao|ai)(?!\S)"
 )
 # Far enough apart that no sum of word scores crosses a step.
 _ALL_ACCENTS, _NUMBER_START, _WHOLE_NUMBER, _VERY_CODE = 100.0, 300.0, 1000.0, 50_000.0

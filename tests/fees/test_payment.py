@@ -123,7 +123,8 @@ STATEMENTS = {
         "\t".join(HEADINGS) + f"\r\n02/03/2027 10:15\t77\t0\t21.000\t5\t{code.lower()}\r\n"
     ).encode("utf-16"),
     "english with semicolons": lambda code: (
-        f"Date;Description;Amount\n2027-03-02;x {code[:7]} {code[7:]};+21,000.00 VND\n2027-03-02;{code};-21,000\n".encode()
+        "Date;Description;Amount\n"
+        f"2027-03-02;x {code[:7]} {code[7:]};+21,000.00 VND\n2027-03-02;{code};-21,000\n".encode()
     ),
 }
 

@@ -83,7 +83,8 @@ def test_the_main_job_runs_from_a_wheel_outside_the_checkout(tmp_path):
     who = ("--recipient", "Người Nhận Mẫu", "--id-number", "001099012345", "--purpose", "x", "--out", "out", "--json")
     (file,) = json.loads(run("-m", "portal", "copy", "G01.2026.01", "--kind", "dip", *who))["files"]
     assert run("-m", "portal", "verify", file["path"]).startswith("valid")
-    page = "from portal.app import *; from portal.settings import *; c = create_app(Archive(load_settings())).test_client()"
+    page = "from portal.app import *; from portal.settings import *; "
+    page += "c = create_app(Archive(load_settings())).test_client()"
     assert "Tra cứu" in run(
         "-c",
         f"{page}; assert c.get('/static/site.css').data and c.get('/api/v1/openapi.json').json; print(c.get('/').text)",
