@@ -81,6 +81,7 @@ def _prepare_templates(app: Flask, archive: Archive) -> None:
         this_page=paging.this_page,
         today=clock.today,
         staff_menu=navigation.staff_menu,
+        menu_entry_here=navigation.menu_entry_here,
     )
     jinja.filters.update(
         say=language.say, number=language.number, money=language.money, day=clock.written_day, time=clock.written_time

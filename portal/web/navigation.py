@@ -1,6 +1,6 @@
 """The staff menu. A link shows to whoever its route's rule lets in."""
 
-from flask import current_app
+from flask import request, url_for
 
 from indexer.messages import Message
 from portal.web.context import user
@@ -32,8 +32,15 @@ _MENU = {
 
 def staff_menu() -> dict[Message, dict[str, Message]]:
     def may_open(endpoint: str) -> bool:
-        rule = rule_of(endpoint) if endpoint in current_app.view_functions else ()
+        rule = rule_of(endpoint)
         return Who.STAFF in rule or user().has_role(*rule)
 
     sections = {name: {to: text for to, text in links.items() if may_open(to)} for name, links in _MENU.items()}
     return {name: links for name, links in sections.items() if links}
+
+
+def menu_entry_here() -> str | None:
+    """The entry that this page is, or lies under."""
+    here = request.script_root + request.path
+    above = {address: to for links in _MENU.values() for to in links if here.startswith(address := url_for(to))}
+    return above[max(above, key=len)] if above else None

@@ -1,63 +1,11 @@
 """No page asks the database more because there is more to show."""
 
-import sqlalchemy as sa
-
-from portal import clock
-from portal.access import policy
-from portal.accounts.models import Role
-from portal.catalogue.models import Record, TopicRecord
-from portal.requests.models import Item, Request
-from tests.support import records
-from tests.support.everything import Everything
-from tests.support.site import make_user
+from tests.support.crowding import cost_of_every_page
 
 MOST_QUERIES = 30
 
 
-def grow(office, everything):
-    db, fonds = office.db, records.find(office.db, "F1")
-    dossier = {"level": "dossier", "parent_id": fonds.id, "fonds_id": fonds.id, "source_access": "open", "title": "Cầu"}
-    ids = db.scalars(sa.insert(Record).returning(Record.id), [dossier | {"code": f"F1.x{n}"} for n in range(600)]).all()
-    policy.refresh(db, ids)
-    db.add_all(TopicRecord(topic_id=everything.topic.id, record_id=one) for one in ids[:60])
-    asked = {"kind": "view", "delivery": "account", "purpose": "01", "purpose_text": "x", "claimed_category": "10"}
-    readers = [make_user(db) for _ in range(40)]
-    for n in range(200):
-        db.add(
-            Request(
-                code=f"YC-{n}", reader=readers[n % 40], due_on=clock.today(), items=[Item(record_id=ids[n])], **asked
-            )
-        )
-    documents = [records.document(db, "Cầu", parent=records.dossier(db, f"F1.x{n}"), pages=["cầu"]) for n in range(35)]
-    db.add_all(Item(request_id=everything.waiting.id, record_id=one.id) for one in documents)
-    for reader, document in zip(readers[::-1], documents, strict=False):
-        office.approve(office.ask("plain", document, reader=reader))
-    records.index(db)
-    return documents, office.serve("view", *documents)
-
-
-def test_every_page_takes_a_bounded_number_of_queries(db, app, archive, office, signed_in):
-    everything = Everything(office)
-    documents, large = grow(office, everything)
-    reader, staff = signed_in(office.reader), signed_in(make_user(db, *Role))
-    for document in documents:
-        reader.post("/basket", data={"code": document.code})
-    reader.post("/order/service", data={"kind": "certified", "delivery": "account", "copies": "1"})
-    reader.post("/order/purpose", data={"purpose": "01", "purpose_text": "x", "category": "10"})
-    addresses = [everything.address(app, rule) for rule in app.url_map.iter_rules() if "GET" in rule.methods]
-    addresses += [
-        "/records/F1",
-        "/search?q=cau",
-        f"/requests/{large.code}",
-        f"/staff/requests/{large.code}",
-        "/staff/?list=all",
-    ]
-    addresses += ["/oai?verb=ListRecords&metadataPrefix=oai_dc", "/staff/records?q=cau"]
-    queries, counts = [], {}
-    sa.event.listen(archive.engine, "before_cursor_execute", lambda *call: queries.append(call[2]))
-    for address in addresses:
-        queries.clear()
-        (staff if address.startswith("/staff") else reader).get(address).get_data()
-        counts[address] = len(queries)
-    assert {address: count for address, count in counts.items() if count > MOST_QUERIES} == {}
-    assert counts["/records/F1"] > 0
+def test_every_page_takes_a_bounded_number_of_queries(app, office):
+    costs = cost_of_every_page(app, office, dossiers=600, requests=200)
+    assert {address: cost.queries for address, cost in costs.items() if cost.queries > MOST_QUERIES} == {}
+    assert costs["/records/F1"].queries > 0
