@@ -3,6 +3,7 @@
 import random
 import re
 import shutil
+import subprocess
 import tempfile
 import time
 from collections import Counter, defaultdict
@@ -114,6 +115,16 @@ def _phase(
     }
 
 
+def _keep_indexing(store: Path, data: Path, end: float) -> int:
+    runs = 0
+    while (left := end - time.monotonic()) > 0:
+        runs += 1
+        command = [*processes.COMMAND, "index", "--again", str(store)]
+        with processes.running(command, data=data) as indexer, suppress(subprocess.TimeoutExpired):
+            assert indexer.wait(left) == 0
+    return runs
+
+
 def run(quick: bool) -> dict[str, Any]:
     size, people, alone, beside = (10_000, 40, 40, 40) if quick else (1_000_000, 200, 240, 600)
     with tempfile.TemporaryDirectory() as folder:
@@ -128,14 +139,14 @@ def run(quick: bool) -> dict[str, Any]:
             with processes.serving(data=data) as (address, process):
                 server = psutil.Process(process.pid)
                 figures = {"alone": _phase(address, server, readers, codes, alone)}
-                with processes.running([*processes.COMMAND, "index", str(store)], data=data) as indexer:
+                with ThreadPoolExecutor(1) as pool:
+                    indexing = pool.submit(_keep_indexing, store, data, time.monotonic() + beside)
                     figures["while indexing"] = _phase(address, server, readers, codes, beside)
-                    still_running = indexer.poll() is None
             with archive.session() as db:
                 indexed = db.scalar(sa.select(sa.func.count(Record.id))) - size
     p95 = [figures[phase]["milliseconds"]["search"]["p95"] for phase in figures]
     return figures | {
         "search p95, indexing / alone": round(p95[1] / p95[0], 2),
         "records indexed meanwhile": indexed,
-        "indexing ran throughout": still_running,
+        "indexing runs begun": indexing.result(),
     }

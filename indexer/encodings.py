@@ -9,7 +9,7 @@ import charset_normalizer
 
 from indexer.messages import Message, Problem
 
-GRAVE, HOOK, TILDE, ACUTE, DOT = TONES = "\u0300\u0309\u0303\u0301\u0323"
+_GRAVE, _HOOK, _TILDE, ACUTE, DOT = TONES = "\u0300\u0309\u0303\u0301\u0323"
 CIRCUMFLEX, BREVE = "\u0302", "\u0306"
 
 

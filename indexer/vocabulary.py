@@ -23,8 +23,6 @@ LANGUAGES = _numbered(
 )
 OTHER_LANGUAGE = "11"
 RETENTION = _numbered("Vĩnh viễn; 70 năm; 50 năm; 30 năm; 20 năm; 10 năm; Khác")
-OTHER_RETENTION = "07"
-MODES = _numbered("Công khai; Sử dụng có điều kiện; Mật")
 PHYSICAL_STATES = _numbered("Tốt; Bình thường; Hỏng")
 CONFIDENCE_LEVELS = _numbered("Gốc điện tử; Số hóa; Hỗn hợp")
 PICTURE_TYPES = _numbered("Phim âm bản; Ảnh")

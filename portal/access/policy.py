@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
+from indexer.formats.codes import document_code
 from indexer.kinds import Access, Level, strictest
 from portal import clock
 from portal.archive import Db
@@ -18,9 +19,11 @@ PUBLIC = Record.visible == sa.true()
 STAFF = sa.and_(Record.access != Access.SECRET, Record.destroyed_at.is_(None), Record.removed == sa.false())
 
 _BATCH = 2000
+# How the code ends of a dossier that was scanned as one file. That file holds the pages of the documents beside it.
+_WHOLE_SCAN = document_code("", 0)
 _INPUTS = (
     *(Record.id, Record.code, Record.level, Record.fonds_id, Record.parent_id, Record.link_id, Record.link_key),
-    *(Record.source_access, Record.staff_access, Record.text_rule),
+    *(Record.package_id, Record.source_access, Record.staff_access, Record.text_rule),
     *(Record.withdrawn, Record.removed, Record.closed_until, Record.destroyed_at),
     *(Record.access, Record.visible, Record.text_searchable),
 )
@@ -55,6 +58,11 @@ def may_deliver(record: Record, approved_as: Access) -> bool:
     return record.visible and strictest(record.access, approved_as) == approved_as
 
 
+def holds_hidden(record: Record) -> bool:
+    """A dossier that is served whole, on paper, would bring these documents with it."""
+    return any(not child.visible for child in record.restricted_children)
+
+
 def shows_passages_to_all(record: Record) -> bool:
     return record.text_searchable and (record.fonds or record).text_rule == TextRule.PASSAGES
 
@@ -62,7 +70,7 @@ def shows_passages_to_all(record: Record) -> bool:
 def refresh(db: Db, record_ids: Iterable[int]) -> None:
     """Call this in the transaction that adds or changes records. It also tells the search index.
 
-    It reaches their descendants and the documents that link to them.
+    It reaches their descendants, the documents that link to them, and a whole-dossier scan that holds them.
     """
     db.flush()
     changed = set(record_ids)
@@ -75,10 +83,17 @@ def refresh(db: Db, record_ids: Iterable[int]) -> None:
             if moved:
                 below = sa.or_(Record.parent_id.in_(moved), Record.link_id.in_(moved))
                 reached.update(db.scalars(sa.select(Record.id).where(below)))
+                reached.update(_whole_scans_beside(db, moved))
         wave = reached
     for loaded in list(db.identity_map.values()):
         if isinstance(loaded, Record):
             db.expire(loaded, ["access", "visible", "text_searchable", "changed_at"])
+
+
+def _whole_scans_beside(db: Db, ids: Sequence[int]) -> Iterable[int]:
+    dossiers = sa.select(Record.parent_id).where(Record.id.in_(ids), Record.level == Level.DOCUMENT)
+    whole = Record.ordinal == 0, Record.code.endswith(_WHOLE_SCAN)
+    return db.scalars(sa.select(Record.id).where(Record.parent_id.in_(dossiers), *whole))
 
 
 def batches(ids: Sequence[int]) -> Iterator[Sequence[int]]:
@@ -127,7 +142,10 @@ def _with_all_they_depend_on(db: Db, ids: Sequence[int]) -> dict[int, Any]:
         # The share lock makes a restriction and an intake below it take turns on PostgreSQL.
         found = db.execute(sa.select(*_INPUTS).where(Record.id.in_(wanted)).with_for_update(read=True)).all()
         rows.update((row.id, row) for row in found)
-        wanted = {other for row in found for other in (row.parent_id, row.link_id) if other and other not in rows}
+        wanted = {other for row in found for other in (row.parent_id, row.link_id) if other}
+        if scanned := {row.parent_id for row in found if row.code.endswith(_WHOLE_SCAN)}:
+            wanted.update(db.scalars(sa.select(Record.id).where(Record.parent_id.in_(scanned))))
+        wanted.difference_update(rows)
     return rows
 
 
@@ -138,12 +156,23 @@ def _own_access(row: Any) -> Access | None:
     return strictest(row.source_access, row.staff_access or row.source_access)
 
 
+def _scanned_into(row: Any, rows: dict[int, Any]) -> list[int]:
+    if not row.code.endswith(_WHOLE_SCAN):
+        return []
+    beside = (
+        other for other in rows.values() if (other.parent_id, other.package_id) == (row.parent_id, row.package_id)
+    )
+    return [other.id for other in beside if other is not row and not other.removed]
+
+
 def _exposure(record_id: int, rows: dict[int, Any], known: dict[int, Exposure]) -> Exposure:
     if record_id in known:
         return known[record_id]
     known[record_id] = Exposure(Access.HELD, False, False)  # what a circle of links comes to
     row = rows[record_id]
-    above = [_exposure(other, rows, known) for other in (row.parent_id, row.link_id) if other]
+    above = [
+        _exposure(other, rows, known) for other in (row.parent_id, row.link_id, *_scanned_into(row, rows)) if other
+    ]
     parent = rows.get(row.parent_id)
     own = _own_access(row)
     if own is None:

@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 
 import sqlalchemy as sa
@@ -66,6 +66,8 @@ def register(db: Db, given: Particulars, password: str, language: str) -> None:
     """Answers alike whether or not the address has an account, so that nobody can probe for readers."""
     user = User(language=language)
     sign_in.set_password(db, user, password)
+    if given.email and (phone := identity.checked_phone(given.phone)) and sign_in.find_user(db, phone):
+        given = replace(given, phone="")  # a family shares a phone, but it signs in to one account
     try:
         describe(db, user, given)
     except Taken as taken:

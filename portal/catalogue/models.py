@@ -1,3 +1,4 @@
+import hashlib
 from datetime import date, datetime
 from enum import StrEnum
 from typing import Any
@@ -84,7 +85,7 @@ class Record(Base):
     source_access: Mapped[Access | None]
     removed: Mapped[bool] = mapped_column(default=False)
 
-    # What staff decided. Intake never writes these, so they survive it.
+    # What staff decided. Intake never loosens these, so they survive it.
     staff_access: Mapped[Access | None]
     withdrawn: Mapped[bool] = mapped_column(default=False)
     closed_until: Mapped[date | None] = mapped_column(index=True)
@@ -102,6 +103,11 @@ class Record(Base):
     parent: Mapped["Record | None"] = relationship(remote_side=id, foreign_keys=parent_id)
     fonds: Mapped["Record | None"] = relationship(remote_side=id, foreign_keys=fonds_id)
     link: Mapped["Record | None"] = relationship(remote_side=id, foreign_keys=link_id)
+    restricted_children: Mapped[list["Record"]] = relationship(
+        primaryjoin="and_(foreign(remote(Record.parent_id)) == Record.id, remote(Record.removed).is_(False),"
+        " remote(Record.destroyed_at).is_(None), or_(remote(Record.visible).is_(False), remote(Record.access) != 'open'))",
+        viewonly=True,
+    )
     package: Mapped[Package | None] = relationship()
     files: Mapped[list["File"]] = relationship(
         back_populates="record", order_by="File.position", cascade="all, delete-orphan"
@@ -116,6 +122,12 @@ class Record(Base):
     def content(self) -> list["File"]:
         """The document's file and then its attachments, through its link if it has one."""
         return (self.link or self).files
+
+    @property
+    def edition(self) -> str:
+        """Changes when a later package puts another file here, or another description where there is no file."""
+        parts = [file.sha256 for file in self.content] or [self.title, self.number]
+        return hashlib.sha256("\0".join(parts).encode()).hexdigest()
 
     @property
     def is_damaged(self) -> bool:

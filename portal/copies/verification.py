@@ -9,9 +9,10 @@ import sqlalchemy as sa
 from indexer.messages import Message
 from portal import clock
 from portal.archive import Db
+from portal.catalogue.models import File, Record
 from portal.copies import service
 from portal.copies.checking import Check, check_file
-from portal.copies.models import Copy, CopyFile, Kind, SignerCertificate
+from portal.copies.models import Copy, CopyFile, CopySource, Kind, SignerCertificate
 
 
 @dataclass
@@ -27,6 +28,15 @@ class Verification:
 def registered(db: Db, typed_code: str) -> Copy | None:
     copy = service.find_copy(db, typed_code)
     return copy if copy and copy.kind != Kind.VIEW else None
+
+
+def replaced_records(db: Db, copy: Copy) -> set[int | None]:
+    """The records that no longer hold the file that was copied, so that today's title may be another document's."""
+    still_there = sa.exists().where(
+        File.record_id == sa.func.coalesce(Record.link_id, Record.id), File.sha256 == CopySource.sha256
+    )
+    sources = sa.select(CopySource.record_id).join(Record).where(CopySource.copy_id == copy.id, CopySource.sha256 != "")
+    return set(db.scalars(sources.where(~still_there)))
 
 
 def verify(db: Db, path: Path, detached: Path | None = None) -> Verification:

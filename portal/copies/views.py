@@ -5,6 +5,8 @@ from flask.typing import ResponseReturnValue
 
 from indexer.messages import Message, Problem
 from portal.copies import originals, service, verification
+from portal.copies.checking import Check
+from portal.copies.models import Copy
 from portal.web.context import archive, db
 from portal.web.permissions import Who, allow
 
@@ -32,12 +34,17 @@ def _check_upload() -> ResponseReturnValue:
         for file, path in zip(given, paths, strict=True):
             file.save(path)
         found = verification.verify(db(), *paths)
-    return render_template("copies/verdict.html", check=found.check, copy=found.copy)
+    return _verdict(found.copy, found.check)
+
+
+def _verdict(copy: Copy | None, check: Check | None = None) -> str:
+    replaced = verification.replaced_records(db(), copy) if copy else set()
+    return render_template("copies/verdict.html", check=check, copy=copy, replaced=replaced)
 
 
 @blueprint.get("/<code>")
 @allow(Who.ANYONE)
 def by_code(code: str) -> ResponseReturnValue:
     if copy := verification.registered(db(), code):
-        return render_template("copies/verdict.html", check=None, copy=copy)
+        return _verdict(copy)
     return render_template("copies/verify.html", unknown=code[:40]), 404

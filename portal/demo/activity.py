@@ -85,7 +85,8 @@ def add_requests(db: Db) -> None:
     with clock.days_ago(25):
         serve(ask(Kind.VIEW, next(digitised)))
         decide(ask(Kind.PLAIN, next(digitised)))
-        delivering.hand_over(db, serve(ask(Kind.PLAIN, next(on_paper), delivery=Delivery.COUNTER)).id, archivist, "")
+        collected = serve(ask(Kind.PLAIN, next(on_paper), delivery=Delivery.COUNTER))
+        delivering.hand_over(db, collected.id, [item.id for item in collected.items], archivist, "")
     with clock.days_ago(6):
         requests.cancel(db, ask(Kind.PLAIN, next(digitised)).id)
         decide(ask(Kind.CERTIFIED, next(digitised)), Step.REFUSE, "Mục đích sử dụng chưa rõ (lý do mẫu).")

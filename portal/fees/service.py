@@ -4,6 +4,8 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import date
+from itertools import takewhile
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -71,7 +73,27 @@ def record_payment(
     audit.log(db, f"payment.{outcome}", cashier_id, invoice.code, f"{amount} đ, {channel}, {reference}")
     if outcome != Outcome.SETTLED:
         flag_refund(db, invoice, amount, _TO_REFUND[outcome])
+    else:
+        twice = sum(line["amount"] for line in repeated_lines(db, invoice))
+        flag_refund(db, invoice, twice, Message("Already paid in another round of this request"))
     return outcome
+
+
+def repeated_lines(db: Db, invoice: Invoice) -> list[dict[str, Any]]:
+    """What is due once a request, but was on two invoices because both were open at the same time."""
+    settled = (
+        sa.select(Invoice)
+        .join(Payment)
+        .where(Invoice.request_id == invoice.request_id, Payment.outcome == Outcome.SETTLED)
+    )
+    earlier = takewhile(lambda other: other is not invoice, db.scalars(settled.order_by(Payment.id)).all())
+    paid = {(line["charge"], line["code"]) for other in earlier for line in other.lines}
+    return [line for line in invoice.lines if (line["charge"], line["code"]) in paid]
+
+
+def transfer_references(db: Db, invoice: Invoice) -> Sequence[str]:
+    by_transfer = Payment.invoice_id == invoice.id, Payment.channel == Channel.TRANSFER
+    return db.scalars(sa.select(Payment.reference).where(*by_transfer)).all()
 
 
 def flag_refund(db: Db, invoice: Invoice, amount: int, reason: Message) -> None:

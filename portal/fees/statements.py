@@ -20,6 +20,7 @@ _HEADINGS = {
 }
 _DEBIT = ("ghi no", "phat sinh no", "tien ra", "so tien no", "debit", "so du", "balance")
 _AMOUNT = re.compile(r"([+-]?)([0-9]{1,3}(?:([.,])[0-9]{3})(?:\3[0-9]{3})*|[0-9]+)(?:[.,]0{1,2})?")
+_NO_REFERENCE = "~"
 _INVOICE_CODE = re.compile(r"PD([0-9]{10})(?![0-9])")
 
 
@@ -31,6 +32,11 @@ class Transfer:
     note: str
     # The same for the same transfer in any later statement.
     reference: str
+
+    def may_repeat(self, reference: str) -> bool:
+        """One layout of a statement gives the bank's reference and another does not, so they cannot be compared."""
+        same = reference.startswith(f"{self.day} ") and f" {self.amount} #" in reference
+        return same and (_NO_REFERENCE in reference) != (_NO_REFERENCE in self.reference)
 
     @property
     def invoice_codes(self) -> set[str]:
@@ -75,7 +81,8 @@ def _transfers(sheet: Sheet, heading: int, columns: dict[str, int]) -> list[Tran
         day, amount = _day(cells["day"], number), _amount(cells["amount"], number)
         if amount > 0:
             named = (
-                cells.get("reference", "").lstrip("0") or hashlib.sha256(fold(cells["note"]).encode()).hexdigest()[:16]
+                cells.get("reference", "").lstrip("0")
+                or _NO_REFERENCE + hashlib.sha256(fold(cells["note"]).encode()).hexdigest()[:16]
             )
             key = f"{day} {named} {amount}"
             seen[key] += 1  # two like rows of one statement are two transfers

@@ -3,7 +3,7 @@
 import hmac
 import secrets
 from collections.abc import Mapping
-from datetime import timedelta
+from datetime import date, timedelta
 from urllib.parse import urlencode
 
 from portal import clock
@@ -58,3 +58,11 @@ def payment_address(settings: Settings, invoice: Invoice, return_url: str, clien
         "vnp_ExpireDate": f"{now + timedelta(minutes=15):%Y%m%d%H%M%S}",
     }
     return f"{settings.vnpay_url}?{_encoded(fields)}&vnp_SecureHash={_signature(settings, fields)}"
+
+
+def paid_on(fields: Mapping[str, str]) -> date | None:
+    """VNPay writes its times in Vietnam's."""
+    try:
+        return date.fromisoformat(fields.get("vnp_PayDate", "")[:8])
+    except ValueError:
+        return None

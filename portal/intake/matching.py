@@ -7,7 +7,7 @@ from typing import TypeVar
 import sqlalchemy as sa
 
 from indexer import records
-from indexer.kinds import Level
+from indexer.kinds import Access, Level
 from portal.archive import Db
 from portal.catalogue.models import File, Record
 from portal.intake.batches import in_batches
@@ -40,8 +40,8 @@ def _unique(likenesses: Iterable[tuple[Hashable, T]]) -> dict[Hashable, T]:
     return {likeness: thing for likeness, thing in listed if counts[likeness] == 1}
 
 
-def renumbered(rows: list[Record], files: dict[int, list[File]], arriving: list[records.Record]) -> dict[str, Record]:
-    """Rows whose record is unchanged but for its code, by the new code.
+def recognised(rows: list[Record], files: dict[int, list[File]], arriving: list[records.Record]) -> dict[str, Record]:
+    """The rows that these records surely are, by the records' codes: the same file, or a title that no other has.
 
     Inserting a document renumbers those after it. Their restrictions and requests must follow them, not the number.
     """
@@ -59,6 +59,20 @@ def renumbered(rows: list[Record], files: dict[int, list[File]], arriving: list[
         content = record.files[0].sha256 if record.files else (record.date_text, within)
         return record.level, record.title, record.number, content
 
-    old = _unique((of_row(row), row) for row in rows if row.level != Level.FONDS and not row.removed)
-    new = _unique((of_record(record), record) for record in arriving)
-    return {record.code: old[key] for key, record in new.items() if key in old and old[key].code != record.code}
+    def titled(one: Record | records.Record) -> Hashable:
+        return one.level, one.title, one.number
+
+    present = [row for row in rows if row.level != Level.FONDS and not row.removed]
+    documents = [record for record in arriving if record.level is Level.DOCUMENT]
+    found: dict[str, Record] = {}
+    for old, new in (
+        (_unique((of_row(row), row) for row in present), _unique((of_record(one), one) for one in arriving)),
+        (_unique((titled(row), row) for row in present), _unique((titled(one), one) for one in documents)),
+    ):
+        taken = set(found.values())
+        found = {record.code: old[key] for key, record in new.items() if key in old and old[key] not in taken} | found
+    return found
+
+
+def is_restricted_by_staff(row: Record) -> bool:
+    return bool(row.withdrawn or row.closed_until or row.staff_access not in (None, Access.OPEN))

@@ -58,13 +58,16 @@ class _Storing:
         known = self.former | set(self.rows.values())
         self.files = contents.files_of(self.db, [row.id for row in known if row.level == Level.DOCUMENT])
         old_fonds = {row.fonds_id for row in self.former if row.fonds_id}
-        self._follow_renumbered()
+        recognised = matching.recognised(list(self.former), self.files, self.package.records)
+        doubtful = self._may_be_restricted(recognised)
+        self._follow_renumbered(recognised)
         accepted = self._accepted()
         if not any(map(_is_owned, accepted)) and any(finding.code == "duplicate-code" for finding in self.findings):
             self.package.refused = True
             return Change.NONE
 
         written = self._write(accepted)
+        self._withdraw([(row, record) for row, record in written if record in doubtful])
         plain = [(row, record) for row, record in written if row.source_access != Access.SECRET]
         same_build = succession.seen_before and not trust_changed_files
         contents.store_files(self.db, self.reading, self.package_id, plain, self.files, same_build)
@@ -76,8 +79,35 @@ class _Storing:
         policy.refresh(self.db, self.touched_ids | {row.id for row in self.touched})
         return change
 
-    def _follow_renumbered(self) -> None:
-        moves = matching.renumbered(list(self.former), self.files, self.package.records)
+    def _may_be_restricted(self, recognised: dict[str, Record]) -> set[records.Record]:
+        """If a document that staff restricted cannot be found again, it may be any of those that are new to us."""
+
+        def same_file(row: Record, record: records.Record) -> bool:
+            return [file.sha256 for file in self.files.get(row.id, [])] == [file.sha256 for file in record.files]
+
+        documents = [record for record in self.package.records if record.level is Level.DOCUMENT]
+        unmoved = {
+            record.code: row
+            for record in documents
+            if (row := self.rows.get(record.code)) and same_file(row, record) and self._is_same(row, record)
+        }
+        found = unmoved | recognised
+        lost = (row for row in self.former - set(found.values()) if row.level == Level.DOCUMENT and not row.removed)
+        if any(matching.is_restricted_by_staff(row) and row.title for row in lost):
+            return {record for record in documents if record.code not in found}
+        return set()
+
+    def _withdraw(self, doubtful: list[tuple[Record, records.Record]]) -> None:
+        for row, record in doubtful:
+            row.withdrawn = True
+            why = Message(
+                "%(code)s may be a document that staff restricted, so it is withdrawn until they restore it.",
+                code=record.code,
+            )
+            self.findings.warn("may-be-restricted", record.source, why)
+
+    def _follow_renumbered(self, recognised: dict[str, Record]) -> None:
+        moves = {code: row for code, row in recognised.items() if row.code != code}
         moves = {code: row for code, row in moves.items() if code not in self.rows or self.rows[code] in self.former}
         moving = set(moves.values())
         self._set_aside(moving | {self.rows[code] for code in moves if code in self.rows})

@@ -15,6 +15,8 @@ from portal.jobs.service import TryLater
 from portal.notices.models import Mail
 from portal.settings import Settings
 
+_TOO_LARGE = 552
+
 
 @contextmanager
 def connection(settings: Settings) -> Iterator[smtplib.SMTP]:
@@ -39,7 +41,7 @@ def connection(settings: Settings) -> Iterator[smtplib.SMTP]:
 
 
 def deliver(archive: Archive, mail_id: int, attachments: Sequence[tuple[Path, str]] = ()) -> bool:
-    """Whether the mail went out now."""
+    """Whether the mail went out now, whole. If the server finds it too large, it goes without its attachments."""
     settings = archive.settings
     with archive.transaction() as db:
         mail = db.get(Mail, mail_id)
@@ -60,6 +62,18 @@ def deliver(archive: Archive, mail_id: int, attachments: Sequence[tuple[Path, st
             family, _, kind = media_type.partition("/")
             letter.add_attachment(path.read_bytes(), maintype=family, subtype=kind, filename=path.name)
         with connection(settings) as server:
-            server.send_message(letter)
+            whole = _send(server, letter)
         mail.sent_at, mail.body_encrypted = clock.now(), ""
+    return whole
+
+
+def _send(server: smtplib.SMTP, letter: EmailMessage) -> bool:
+    try:
+        server.send_message(letter)
+    except smtplib.SMTPResponseException as error:
+        if error.smtp_code != _TOO_LARGE or not letter.is_multipart():
+            raise
+        letter.set_payload(list(letter.iter_parts())[:1])
+        server.send_message(letter)
+        return False
     return True

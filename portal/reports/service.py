@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 
 import sqlalchemy as sa
 
@@ -61,6 +62,14 @@ def contents(db: Db, request: Request, result: Result) -> list[printing.Quoted]:
     return found
 
 
+def _chosen(db: Db, request: Request, result: Result) -> list[printing.Quoted]:
+    return [one for one in contents(db, request, result) if one.entry.included]
+
+
+def _is_empty(request: Request, chosen: list[printing.Quoted]) -> bool:
+    return request.kind != Kind.STATISTICS and not chosen
+
+
 def _open_result(db: Db, request_id: int, actor: User, *states: ResultState) -> tuple[Request, Result]:
     request, result = lifecycle.lock(db, request_id), db.get(Result, request_id)
     if actor.id == request.reader_id:
@@ -77,7 +86,7 @@ def edit(db: Db, request_id: int, actor: User, introduction: str, edits: Mapping
         change = edits.get(entry.id, Edit(False, entry.position, entry.theme))
         entry.included, entry.position, entry.theme = change.included, change.position, change.theme
     if submit:
-        if request.kind != Kind.STATISTICS and not any(entry.included for entry in result.entries):
+        if _is_empty(request, _chosen(db, request, result)):
             raise Problem(Message("The result is empty. End the request with a refund instead."))
         result.state = ResultState.IN_REVIEW
         waiting = lifecycle.about(request, Message("Its result awaits your approval."))
@@ -100,19 +109,25 @@ def publish(archive: Archive, request_id: int) -> None:
     with archive.session() as db:
         request, result = db.get_one(Request, request_id), db.get_one(Result, request_id)
         item = request.items[0]
-        if item.state != State.PAID:
+        if item.state != State.PAID or result.state != ResultState.APPROVED:
             return
-        quoted = [one for one in contents(db, request, result) if one.entry.included]
+        if _is_empty(request, quoted := _chosen(db, request, result)):
+            result.state = ResultState.EDITING
+            emptied = lifecycle.about(request, Message("Every record in its result has since been restricted."))
+            notices.notify_staff(db, Role.ARCHIVIST, emptied, f"/staff/results/{request.code}")
+            db.commit()
+            return
         paper = printing.compose(db, request, result.introduction, quoted)
         order, approved_as = delivering.order_for(db, item), item.approved_as or Access.OPEN
-        order.last_day = clock.days_from_today(15)
+        # Paper waits for its reader, and is deleted once it has been handed over.
+        order.last_day = date.max if lifecycle.is_on_paper(item) else clock.days_from_today(15)
         # A fonds is named, not quoted, so it need only stay public.
         sources = [
             CopySource(item_id=item.id, record_id=one, approved_as=Access.CONDITIONAL) for one in paper.fonds_ids
         ]
         sources += [
-            CopySource(item_id=item.id, record_id=one, approved_as=approved_as)
-            for one in {q.entry.record_id for q in quoted}
+            CopySource(item_id=item.id, record_id=record.id, approved_as=record.access)
+            for record in {one.entry.record for one in quoted}
         ]
     with delivering.waiting_for_signer(), workshop(archive, order) as shop:
         printing.write(shop, paper, [CopySource(item_id=item.id, approved_as=approved_as), *sources])
@@ -120,5 +135,5 @@ def publish(archive: Archive, request_id: int) -> None:
             request = lifecycle.lock(db, request_id)
             if items := request.items_in(State.PAID):
                 shop.enter(db)
-                items[0].last_day = order.last_day
+                items[0].last_day = clock.days_from_today(15)
                 (paying.set_aside if lifecycle.is_on_paper(items[0]) else delivering.mark_ready)(db, request, items)

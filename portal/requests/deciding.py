@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from indexer.kinds import Access
 from indexer.messages import Message, Problem
 from portal import clock, labels
+from portal.access import policy
 from portal.accounts.models import ORDINARY_CATEGORY, Role, User
 from portal.archive import Db
 from portal.audit import service as audit
@@ -35,6 +36,8 @@ def obstacles(db: Db, item: Item) -> list[Message]:
     record, kind, found = item.record, item.request.kind, list[Message]()
     if record and not record.visible:
         return [Message("The record is no longer public, so it can only be refused.")]
+    if record and policy.holds_hidden(record):
+        return [Message("The dossier holds documents that are not public, so it cannot be served whole.")]
     if record and record.is_damaged:
         found.append(Message("Its file failed a checksum."))
     on_paper = lifecycle.is_on_paper(item)
@@ -119,6 +122,7 @@ def _approve(db: Db, item: Item) -> None:
     item.approved_as = Access.CONDITIONAL if item.state == State.REFERRED else Access.OPEN
     days = db.settings.reading_days if item.request.kind == Kind.VIEW else 15  # Art. 40.5
     item.last_day, item.decided_at = clock.days_from_today(days), clock.now()
+    item.edition = item.record.edition if item.record else ""
     lifecycle.move(item, Step.APPROVE)
 
 

@@ -1,6 +1,6 @@
 """Making what was paid for, and getting it to the reader."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 
 import sqlalchemy as sa
@@ -26,20 +26,60 @@ from portal.requests.models import Delivery, Item, Request, State
 
 
 def may_deliver(item: Item) -> bool:
-    return item.record is None or policy.may_deliver(item.record, item.approved_as or Access.OPEN)
+    records = (item.record, *item.record.restricted_children) if item.record else ()
+    return all(policy.may_deliver(record, item.approved_as or Access.OPEN) for record in records)
 
 
-def withhold_restricted(db: Db, request: Request, items: Sequence[Item]) -> None:
-    if restricted := [item for item in items if not may_deliver(item)]:
-        _withhold(db, request, restricted)
+def may_hand_over(item: Item) -> bool:
+    return item.state == State.TO_HAND_OVER and may_deliver(item) and not item.is_replaced
 
 
-def _withhold(db: Db, request: Request, items: Sequence[Item]) -> None:
+def recheck(db: Db, request: Request, items: Sequence[Item]) -> None:
+    """Take out of the paid items those that are no longer what was approved."""
+    replaced = [item for item in items if may_deliver(item) and item.is_replaced]
+    withhold(db, request, [item for item in items if not may_deliver(item)])
+    news = Message("The archive has replaced a document's file, and will check it again. You need not pay again.")
+    renew(db, request, replaced, news)
+
+
+def withhold(db: Db, request: Request, items: Sequence[Item]) -> None:
+    if not items:
+        return
+    awaited = [item for item in items if item.state == State.PAID]
     lifecycle.lose(db, items, Step.WITHHOLD)
+    _end_copies(db, request, items)
     news = Message(
         "%(count)s item(s) can no longer be provided. What you paid for them will be refunded.", count=len(items)
     )
     lifecycle.tell(db, request, news)
+    _announce_ready(db, request, awaited)
+
+
+def renew(db: Db, request: Request, items: Sequence[Item], news: Message) -> None:
+    for item in items:
+        lifecycle.move(item, Step.RENEW)
+        item.approved_as = item.last_day = None
+    if items:
+        lifecycle.tell(db, request, news)
+        _announce_ready(db, request, items)
+
+
+def remake_dips(db: Db, request: Request) -> None:
+    """One restricted record closes a whole DIP. If it was never fetched, the others are packed again without it."""
+    for invoice_id in {item.invoice_id for item in request.items_in(State.READY) if not may_deliver(item)}:
+        packed = [item for item in request.items_in(State.READY) if item.invoice_id == invoice_id and not item.used]
+        others = [item for item in packed if may_deliver(item)]
+        if others and len(others) < len(packed):
+            withhold(db, request, [item for item in packed if item not in others])
+            for item in others:
+                lifecycle.move(item, Step.REMAKE)
+            paying.order_making(db, request, others)
+
+
+def _end_copies(db: Db, request: Request, items: Sequence[Item]) -> None:
+    made = grants.by_item(db, request)
+    for copy in (copy for item in items for copy in made.get(item.id, ())):
+        copy.last_day = min(copy.last_day, clock.days_from_today(-1))
 
 
 def order_for(db: Db, item: Item) -> Order:
@@ -69,7 +109,7 @@ def owed(request: Request, item_ids: Sequence[int]) -> list[Item]:
 def prepare(archive: Archive, request_id: int, item_ids: Sequence[int]) -> None:
     with archive.session() as db:
         request = lifecycle.lock(db, request_id)
-        withhold_restricted(db, request, owed(request, item_ids))
+        recheck(db, request, owed(request, item_ids))
         paying.set_aside(db, request, [item for item in owed(request, item_ids) if lifecycle.is_on_paper(item)])
         items = owed(request, item_ids)
         db.commit()
@@ -82,10 +122,13 @@ def prepare(archive: Archive, request_id: int, item_ids: Sequence[int]) -> None:
             shop.make(parts)
             with archive.transaction() as locked:
                 request = lifecycle.lock(locked, request_id)
+                recheck(locked, request, owed(request, item_ids))
                 still_owed = owed(request, item_ids)
-                if len(still_owed) == len(items):  # else another worker was quicker
+                if [(item.id, item.edition) for item in still_owed] == [(item.id, item.edition) for item in items]:
                     shop.enter(locked)
                     mark_ready(locked, request, still_owed)
+                else:  # another worker was quicker, or a part of it dropped out meanwhile
+                    paying.order_making(locked, request, still_owed)
 
 
 @contextmanager
@@ -97,19 +140,29 @@ def waiting_for_signer() -> Iterator[None]:
 
 
 def mark_ready(db: Db, request: Request, items: Sequence[Item]) -> None:
-    """The reader hears once, when the round's last item is ready."""
     for item in items:
         lifecycle.move(item, Step.DELIVER)
-    invoice_id, last_day = items[0].invoice_id, items[0].last_day
-    if not last_day or any(item.invoice_id == invoice_id for item in request.items_in(State.PAID)):
-        return
-    news = Message("It is ready. You can open it until the end of %(day)s.", day=clock.written_day(last_day))
-    with_files = request.delivery == Delivery.EMAIL and request.reader.email_confirmed
-    lifecycle.tell(db, request, news, by_mail=not with_files)
-    if with_files:
-        mail = notices.write_mail(db, request.reader, lifecycle.about(request, news), lifecycle.path_of(request))
-        ready = [item.id for item in request.items_in(State.READY) if item.invoice_id == invoice_id]
-        jobs.enqueue(db, "mail copies", request.code, mail_id=mail.id, item_ids=ready)
+    _announce_ready(db, request, items)
+
+
+def _announce_ready(db: Db, request: Request, no_longer_awaited: Sequence[Item]) -> None:
+    """The reader hears once a round, when nothing more of it is being made."""
+    unfinished = {item.invoice_id for item in request.items_in(State.PAID)}
+    for invoice_id in {item.invoice_id for item in no_longer_awaited} - unfinished:
+        ready = {
+            item.id: item.last_day
+            for item in request.items_in(State.READY)
+            if item.invoice_id == invoice_id and item.last_day and item.last_day >= clock.today()
+        }
+        if not ready:
+            continue
+        day = clock.written_day(min(ready.values()))
+        news = Message("It is ready. You can open it until the end of %(day)s.", day=day)
+        with_files = request.delivery == Delivery.EMAIL and request.reader.email_confirmed
+        lifecycle.tell(db, request, news, by_mail=not with_files)
+        if with_files:
+            mail = notices.write_mail(db, request.reader, lifecycle.about(request, news), lifecycle.path_of(request))
+            jobs.enqueue(db, "mail copies", request.code, mail_id=mail.id, item_ids=list(ready))
 
 
 def mail_copies(archive: Archive, mail_id: int, item_ids: Sequence[int]) -> None:
@@ -130,19 +183,21 @@ def mail_copies(archive: Archive, mail_id: int, item_ids: Sequence[int]) -> None
             db.commit()
 
 
-def hand_over(db: Db, request_id: int, actor: User, remark: str) -> None:
+def hand_over(db: Db, request_id: int, item_ids: Collection[int], actor: User, remark: str) -> None:
+    """Only the items that the archivist saw: another round may have been paid for since."""
     request = lifecycle.lock(db, request_id)
     if actor.id == request.reader_id:
         raise Problem(Message("Nobody decides their own request."))
-    items = request.items_in(State.TO_HAND_OVER)
+    items = [item for item in request.items if item.id in item_ids]
     made = grants.by_item(db, request)
     if not items or not all(
-        may_deliver(item) and all(map(copies.is_permitted, made.get(item.id, ()))) for item in items
+        may_hand_over(item) and all(map(copies.is_permitted, made.get(item.id, ()))) for item in items
     ):
         raise Problem(Message("There is nothing to hand over, or a record has just been restricted."))
     for item in items:
         lifecycle.move(item, Step.HAND_OVER)
         audit.log(db, "handed over", actor.id, request.code, request.kind, item.record_id)
+    _end_copies(db, request, items)
     news = (
         Message("It has been posted.")
         if request.delivery == Delivery.POST
@@ -160,5 +215,5 @@ def give_up(db: Db, request_id: int, item_id: int, actor: User, reason: str) -> 
             Message("Give a reason. Only another reader's item that is paid for and undelivered can be given up.")
         )
     items[0].reason = reason
-    _withhold(db, request, items)
+    withhold(db, request, items)
     audit.log(db, "decision.given up", actor.id, request.code, record_id=items[0].record_id)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from enum import Enum, auto
+from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy.orm import joinedload, selectinload
@@ -14,6 +15,7 @@ from portal.catalogue.models import Record
 from portal.copies.models import Kind
 from portal.fees import pricing
 from portal.fees import service as fees
+from portal.fees.models import Invoice
 from portal.notices import service as notices
 from portal.requests.calendar import Calendar
 from portal.requests.models import Delivery, Event, Item, Request, State
@@ -31,6 +33,7 @@ class Step(Enum):
     HAND_OVER = auto()
     WITHHOLD = auto()
     RENEW = auto()
+    REMAKE = auto()
     EXPIRE = auto()
 
 
@@ -49,15 +52,18 @@ TRANSITIONS: dict[Step, tuple[tuple[State, ...], State]] = {
     Step.DELIVER: ((State.PAID,), State.READY),
     Step.SET_ASIDE: ((State.PAID,), State.TO_HAND_OVER),
     Step.HAND_OVER: ((State.TO_HAND_OVER,), State.HANDED_OVER),
-    Step.WITHHOLD: ((State.PAID, State.READY, State.TO_HAND_OVER), State.WITHHELD),
-    # Paid for, but the approval ran out before we could deliver: it is decided again, and not charged again.
-    Step.RENEW: ((State.PAID,), State.SUBMITTED),
+    Step.WITHHOLD: ((State.APPROVED, State.PAID, State.READY, State.TO_HAND_OVER), State.WITHHELD),
+    # Paid for, but the approval ran out or the file was replaced: it is decided again, and not charged again.
+    Step.RENEW: ((State.PAID, State.TO_HAND_OVER), State.SUBMITTED),
+    # It was packed in a DIP with a record that has since been restricted.
+    Step.REMAKE: ((State.READY,), State.PAID),
     Step.EXPIRE: ((State.READY,), State.EXPIRED),
 }
 
 _record = selectinload(Request.items).joinedload(Item.record)
 WITH_RECORDS = (
     _record.selectinload(Record.files),
+    _record.selectinload(Record.restricted_children),
     _record.joinedload(Record.parent).joinedload(Record.parent),
     _record.selectinload(Record.link).selectinload(Record.files),
     selectinload(Request.invoices),
@@ -90,13 +96,31 @@ def lose(db: Db, items: Iterable[Item], step: Step) -> None:
         move(item, step)
         if item.invoice and item.invoice.state == "paid":
             lost = {other.record_id for other in item.request.items_in(*LOST)}
-            lines = [line for line in item.invoice.lines if item.record_id in (line["record_ids"] or [None])]
+            repaid = fees.repeated_lines(db, item.invoice)
+            lines = [
+                line
+                for line in item.invoice.lines
+                if item.record_id in (line["record_ids"] or [None]) and line not in repaid
+            ]
             amount = sum(line["amount"] for line in lines if lost.issuperset(line["record_ids"]))
             fees.flag_refund(db, item.invoice, amount, Message("Paid for, but not delivered"))
 
 
 def needs_approver(item: Item) -> bool:
-    return item.record.access == Access.CONDITIONAL if item.record else bool(item.request.brief.get("conditional"))
+    if item.record is None:
+        return bool(item.request.brief.get("conditional"))
+    return any(one.access == Access.CONDITIONAL for one in (item.record, *item.record.restricted_children))
+
+
+def public_lines(request: Request, invoice: Invoice) -> list[dict[str, Any]]:
+    """The invoice's lines, without the codes of records that are hidden now."""
+    public = {item.record_id for item in request.items if item.record and item.record.visible}
+    return [line if public.intersection(line["record_ids"]) else line | {"code": ""} for line in invoice.lines]
+
+
+def public_reason(item: Item) -> str:
+    """A reason may describe the record, so it is hidden with it."""
+    return item.reason if item.record is None or item.record.visible else ""
 
 
 def is_on_paper(item: Item) -> bool:

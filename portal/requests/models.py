@@ -102,6 +102,8 @@ class Item(Base):
     pages: Mapped[str] = mapped_column(default="")
     # Pages that staff counted, for a record whose length the catalogue does not know.
     counted_pages: Mapped[int | None]
+    # The record's edition when it was asked for, and then when it was approved.
+    edition: Mapped[str] = mapped_column(default="")
     state: Mapped[State] = mapped_column(default=State.SUBMITTED)
     opinion: Mapped[str] = mapped_column(default="")
     opinion_by_id: Mapped[int | None] = mapped_column(ForeignKey("users.id"))
@@ -118,6 +120,10 @@ class Item(Base):
     request: Mapped[Request] = relationship(back_populates="items")
     record: Mapped[Record | None] = relationship()
     invoice: Mapped[Invoice | None] = relationship()
+
+    @property
+    def is_replaced(self) -> bool:
+        return bool(self.record and self.record.edition != self.edition)
 
 
 class Event(Base):

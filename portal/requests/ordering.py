@@ -155,7 +155,10 @@ def send(db: Db, user: User, answers: Answers, offer: Quote) -> Request:
         raise Problem(Message("Add your identification number to your account first."))
     check_service(db, user, answers)
     check_purpose(db, user, answers)
-    items = [Item(record=one.record, pages=one.pages, state=State.SUBMITTED) for one in offer.wanted]
+    items = [
+        Item(record=one.record, edition=one.record.edition, pages=one.pages, state=State.SUBMITTED)
+        for one in offer.wanted
+    ]
     if not items and not answers.kind.is_information:
         raise Problem(Message("There is nothing in your basket that can be requested in this way."))
     request = Request(
@@ -188,6 +191,8 @@ def _apply_standing_approval(db: Db, request: Request) -> None:
         covered = [
             item for item in request.items if item.record and standing_for(item.record, request.kind) == standing
         ]
+        if standing == Standing.CHARGED:  # an archivist must time a recording whose length is unknown
+            covered = [item for item in covered if pricing.minutes(*deciding.wanted([item])) is not None]
         # A claim to pay less needs somebody to look at the evidence.
         if covered and (standing == Standing.FREE or request.claimed_category == ORDINARY_CATEGORY):
             deciding.approve_by_standing(db, request, covered, free=standing == Standing.FREE)

@@ -8,6 +8,7 @@ from portal.copies.models import Kind
 from portal.fees.models import Payment
 from portal.printing import Block, Fields, Letterhead, Signatures, Table, Text, Title
 from portal.printing.layout import dateline
+from portal.requests import lifecycle
 from portal.requests.models import Item, Request
 from portal.requests.service import shown_state
 from portal.translation import dong, translate
@@ -23,7 +24,12 @@ def _row(number: int, item: Item) -> list[str]:
         named = ["", item.request.brief.get("subject", "")]
     else:
         named = [record.code, record.title] if record.visible else ["", "Tài liệu không còn được cung cấp"]
-    return [str(number), *named, item.pages, f"{_vi(labels.STATE[shown_state(item)])}\n{item.reason}".strip()]
+    return [
+        str(number),
+        *named,
+        item.pages,
+        f"{_vi(labels.STATE[shown_state(item)])}\n{lifecycle.public_reason(item)}".strip(),
+    ]
 
 
 def request_form(db: Db, request: Request) -> tuple[str, list[Block]]:
@@ -71,7 +77,7 @@ def receipt(db: Db, request: Request, payment: Payment) -> tuple[str, list[Block
             f"{line['percent']}%",
             dong(line["amount"]),
         ]
-        for line in invoice.lines
+        for line in lifecycle.public_lines(request, invoice)
     ]
     return title, [
         Letterhead(

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from datetime import date
 
+import sqlalchemy as sa
+
 from indexer.messages import Message, Problem
 from portal import clock
-from portal.accounts.models import User
+from portal.accounts.models import AccountState, User
 from portal.archive import Db
 from portal.copies.models import Kind
 from portal.fees import service as fees
-from portal.fees.models import Channel, Invoice, Outcome
+from portal.fees.models import Channel, Invoice, InvoiceState, Outcome
 from portal.jobs import service as jobs
 from portal.requests import lifecycle
 from portal.requests.lifecycle import Step
@@ -25,8 +27,12 @@ def release(db: Db, request: Request, items: Sequence[Item]) -> None:
             jobs.enqueue(db, "draft", request.code, item_id=item.id)
         return
     set_aside(db, request, [item for item in items if lifecycle.is_on_paper(item)])
-    digital = [item.id for item in items if not lifecycle.is_on_paper(item)]
-    for group in filter(None, [digital] if request.kind == Kind.DIP else [[one] for one in digital]):
+    order_making(db, request, [item for item in items if not lifecycle.is_on_paper(item)])
+
+
+def order_making(db: Db, request: Request, items: Sequence[Item]) -> None:
+    ids = [item.id for item in items]
+    for group in filter(None, [ids] if request.kind == Kind.DIP else [[one] for one in ids]):
         jobs.enqueue(db, "prepare", request.code, request_id=request.id, item_ids=group)
 
 
@@ -54,6 +60,8 @@ def receive(
         raise Problem(Message("Nobody confirms their own payment."))
     if fees.known_payment(db, channel, reference):
         return None
+    if invoice.state == InvoiceState.LAPSED and _is_wanted_no_more(db, request, invoice):
+        invoice.state = InvoiceState.CANCELLED
     outcome = fees.record_payment(
         db, invoice, channel, reference, amount, paid_on or clock.today(), cashier.id if cashier else None
     )
@@ -63,6 +71,16 @@ def receive(
     else:
         lifecycle.tell(db, request, Message("A payment arrived that we could not use. It will be refunded."))
     return outcome
+
+
+def _is_wanted_no_more(db: Db, request: Request, lapsed: Invoice) -> bool:
+    """Since it lapsed, the reader has closed their account, or has asked again and paid."""
+    same_service = Request.reader_id == request.reader_id, Request.kind == request.kind, Request.id > request.id
+    paid_again = sa.select(Item.record_id, Item.pages).join(Request).join(Item.invoice)
+    served = set(map(tuple, db.execute(paid_again.where(*same_service, Invoice.state == InvoiceState.PAID))))
+    return request.reader.state == AccountState.CLOSED or all(
+        item.record and (item.record_id, item.pages) in served for item in request.items if item.invoice is lapsed
+    )
 
 
 def by_hand_reference(invoice: Invoice) -> str:

@@ -35,7 +35,8 @@ def export(db: Db, user: User, language: str) -> dict[str, Any]:
             "items": [
                 {
                     "record": item.record.code if item.record and item.record.visible else None,
-                    **_fields(item, "pages state reason last_day"),
+                    "reason": lifecycle.public_reason(item),
+                    **_fields(item, "pages state last_day"),
                 }
                 for item in request.items
             ],

@@ -35,7 +35,7 @@ def take_vnpay_notice(db: Db, fields: Mapping[str, str]) -> str:
     if not hundredths or hundredths % 100:
         return "04"
     reference = f"{fields['vnp_TxnRef']} {fields.get('vnp_TransactionNo', '')} {hundredths // 100}"
-    outcome = paying.receive(db, invoice, Channel.VNPAY, reference, hundredths // 100)
+    outcome = paying.receive(db, invoice, Channel.VNPAY, reference, hundredths // 100, paid_on=vnpay.paid_on(fields))
     return "04" if not is_right else "02" if outcome in (None, Outcome.ALREADY_PAID) else "00"
 
 
@@ -46,6 +46,9 @@ def take_transfer(db: Db, transfer: Transfer, cashier: User) -> tuple[bool, Mess
         return False, Message("It names several invoices") if named else Message("It names no invoice of ours")
     invoice = named[0]
     lifecycle.lock(db, invoice.request_id)
+    known = fees.transfer_references(db, invoice)
+    if transfer.reference not in known and any(map(transfer.may_repeat, known)):
+        return False, Message("Not recorded: it may be a transfer that an earlier statement gave in another layout")
     by_hand = fees.known_payment(db, Channel.TRANSFER, paying.by_hand_reference(invoice))
     if (
         by_hand

@@ -11,8 +11,10 @@ from portal.accounts.models import User
 from portal.archive import Archive, Db
 from portal.audit import service as audit
 from portal.catalogue.models import Record
+from portal.copies import service as copies
+from portal.copies.models import Kind
 from portal.fees.models import Invoice, InvoiceState
-from portal.requests import delivering, lifecycle
+from portal.requests import delivering, grants, lifecycle
 from portal.requests.lifecycle import Step
 from portal.requests.models import CalendarDay, Item, Request, State
 
@@ -39,6 +41,7 @@ def cancel(db: Db, request_id: int) -> None:
     for invoice in request.invoices:
         if invoice.state == InvoiceState.OPEN:
             invoice.state = InvoiceState.CANCELLED
+    lifecycle.set_deadline(db, request)
     lifecycle.note(db, request, Message("You cancelled %(count)s item(s).", count=len(items)))
     audit.log(db, "request.cancelled", request.reader_id, request.code)
 
@@ -94,16 +97,45 @@ def _lapse_unpaid(archive: Archive) -> None:
                 )
 
 
-def _withhold_restricted(archive: Archive) -> None:
+def _with_restricted(state: State) -> sa.Select[int]:
     tightened = sa.or_(Record.visible == sa.false(), sa.and_(Item.approved_as == "open", Record.access != "open"))
-    waiting = _with_items(Item.state.in_([State.PAID, State.TO_HAND_OVER]), tightened).join(Record, Item.record)
-    for db, request in _each(archive, waiting):
-        delivering.withhold_restricted(db, request, request.items_in(State.PAID, State.TO_HAND_OVER))
+    return _with_items(Item.state == state, tightened).join(Record, Item.record)
+
+
+def _stop_asking_for_payment(archive: Archive) -> None:
+    """Only where nothing on the invoice is left. A new invoice for the rest would strand a transfer on its way."""
+    for db, request in _each(archive, _with_restricted(State.APPROVED)):
+        for invoice in request.invoices:
+            items = [item for item in request.items_in(State.APPROVED) if item.invoice is invoice]
+            if invoice.state == InvoiceState.OPEN and not any(map(delivering.may_deliver, items)):
+                invoice.state = InvoiceState.CANCELLED
+                delivering.withhold(db, request, items)
+
+
+def _recheck_paid(archive: Archive) -> None:
+    with archive.session() as db:
+        on_paper = sa.select(Request).where(Request.id.in_(_with_items(Item.state == State.TO_HAND_OVER)))
+        changed = [
+            request.id
+            for request in db.scalars(on_paper.options(*lifecycle.WITH_RECORDS))
+            if not all(map(delivering.may_hand_over, request.items_in(State.TO_HAND_OVER)))
+        ]
+    for which in (_with_restricted(State.PAID), sa.select(Request.id).where(Request.id.in_(changed))):
+        for db, request in _each(archive, which):
+            delivering.recheck(db, request, request.items_in(State.PAID, State.TO_HAND_OVER))
+
+
+def _remake_dips(archive: Archive) -> None:
+    unfetched = Request.kind == Kind.DIP, Item.used == sa.false(), Item.last_day >= clock.today()
+    for db, request in _each(archive, _with_restricted(State.READY).join(Request, Item.request).where(*unfetched)):
+        delivering.remake_dips(db, request)
 
 
 def _expire(archive: Archive) -> None:
     for db, request in _each(archive, _with_items(Item.state == State.READY, Item.last_day < clock.today())):
-        delivering.withhold_restricted(db, request, [item for item in _ended(request, State.READY) if not item.used])
+        made, unused = grants.by_item(db, request), [item for item in _ended(request, State.READY) if not item.used]
+        closed = [item for item in unused if not any(map(copies.is_permitted, made.get(item.id, ())))]
+        delivering.withhold(db, request, closed)
         for item in (ended := _ended(request, State.READY)):
             lifecycle.move(item, Step.EXPIRE)
         if ended:
@@ -113,13 +145,8 @@ def _expire(archive: Archive) -> None:
 def _renew_undelivered(archive: Archive) -> None:
     late = _with_items(Item.state == State.PAID, Item.last_day < clock.today(), Item.record_id.is_not(None))
     for db, request in _each(archive, late):
-        for item in (ended := _ended(request, State.PAID)):
-            lifecycle.move(item, Step.RENEW)
-            item.approved_as = item.last_day = None
-        if ended:
-            lifecycle.tell(
-                db, request, Message("We could not deliver in time, and will approve it again. You need not pay again.")
-            )
+        news = Message("We could not deliver in time, and will approve it again. You need not pay again.")
+        delivering.renew(db, request, _ended(request, State.PAID), news)
 
 
 def _remind(archive: Archive) -> None:
@@ -142,7 +169,9 @@ def _remind(archive: Archive) -> None:
 
 AS_TIME_PASSES: tuple[Callable[[Archive], None], ...] = (
     _lapse_unpaid,
-    _withhold_restricted,
+    _stop_asking_for_payment,
+    _recheck_paid,
+    _remake_dips,
     _expire,
     _renew_undelivered,
     _remind,

@@ -123,7 +123,8 @@ def write(code: str) -> ResponseReturnValue:
 @blueprint.post("/requests/<code>/hand-over")
 @allow(Role.ARCHIVIST)
 def hand_over(code: str) -> ResponseReturnValue:
-    delivering.hand_over(db(), _request(code).id, user(), tidy(request.form.get("remark"))[:500])
+    shown = request.form.getlist("item", type=int)
+    delivering.hand_over(db(), _request(code).id, shown, user(), tidy(request.form.get("remark"))[:500])
     return done(Message("Saved."))
 
 

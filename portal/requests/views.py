@@ -7,6 +7,7 @@ from sqlalchemy.orm import joinedload, selectinload
 
 from indexer.messages import Message
 from portal.accounts.models import Role
+from portal.catalogue.models import Record
 from portal.copies import service as copies
 from portal.fees import service as fees
 from portal.fees import vietqr, vnpay
@@ -24,6 +25,8 @@ from portal.web.qr import qr_code
 
 blueprint = Blueprint("requests", __name__)
 blueprint.add_app_template_filter(service.shown_state)
+blueprint.add_app_template_filter(lifecycle.public_lines)
+blueprint.add_app_template_filter(lifecycle.public_reason)
 blueprint.add_app_template_test(copies.is_deliverable, "deliverable")
 blueprint.add_app_template_test(fees.is_payable, "payable")
 
@@ -43,7 +46,9 @@ def _transfer_code(invoice: Invoice) -> str | None:
 @blueprint.get("/requests")
 @allow(Who.SIGNED_IN)
 def listing() -> ResponseReturnValue:
-    loaded = selectinload(Request.items).options(joinedload(Item.record), joinedload(Item.invoice))
+    loaded = selectinload(Request.items).options(
+        joinedload(Item.record).selectinload(Record.restricted_children), joinedload(Item.invoice)
+    )
     mine = sa.select(Request).where(Request.reader_id == user().id).options(loaded).order_by(Request.id.desc())
     return render_template("requests/listing.html", page=paginate(mine, 20))
 
@@ -97,9 +102,11 @@ def ask_again(code: str) -> ResponseReturnValue:
 def write(code: str) -> ResponseReturnValue:
     found = _own(code)
     service.write_message(db(), found.id, user(), tidy(request.form.get("text")))
+    sent = done(Message("Your message has been sent."))  # first, so that a refused file does not lose the words
     if (file := request.files.get("evidence")) and file.filename:
         uploads.keep(db(), user().id, file.filename, file.stream, found.id)
-    return done(Message("Your message has been sent."))
+        db().commit()
+    return sent
 
 
 @blueprint.get("/uploads/<int:upload_id>")

@@ -175,7 +175,7 @@ def test_a_postal_order_is_printed_and_posted_and_gives_no_download(db, office, 
     printed = text_of_file(staff.get(f"/staff/paper/items/{request.items[0].id}/0").data)
     assert ("BẢN SAO" in printed, "hai" in printed, "mot" in printed) == (True, True, False)
     assert "Số 2, phố Mẫu" in text_of_file(staff.get(f"/staff/requests/{request.code}/form.pdf").data)
-    staff.post(f"/staff/requests/{request.code}/hand-over", data={"remark": "EV123VN"})
+    staff.post(f"/staff/requests/{request.code}/hand-over", data={"remark": "EV123VN", "item": request.items[0].id})
     assert office.states(request) == ["handed_over"]
     assert "EV123VN" in words_of(signed_in(office.reader).get(f"/requests/{request.code}"))
 

@@ -517,6 +517,7 @@ def _create_tables() -> None:
         sa.Column("record_id", sa.Integer(), nullable=True),
         sa.Column("pages", sa.Text(), nullable=False),
         sa.Column("counted_pages", sa.Integer(), nullable=True),
+        sa.Column("edition", sa.Text(), nullable=False),
         sa.Column("state", sa.String(32), nullable=False),
         sa.Column("opinion", sa.Text(), nullable=False),
         sa.Column("opinion_by_id", sa.Integer(), nullable=True),
