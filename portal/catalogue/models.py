@@ -105,7 +105,8 @@ class Record(Base):
     link: Mapped["Record | None"] = relationship(remote_side=id, foreign_keys=link_id)
     restricted_children: Mapped[list["Record"]] = relationship(
         primaryjoin="and_(foreign(remote(Record.parent_id)) == Record.id, remote(Record.removed).is_(False),"
-        " remote(Record.destroyed_at).is_(None), or_(remote(Record.visible).is_(False), remote(Record.access) != 'open'))",
+        " remote(Record.destroyed_at).is_(None),"
+        " or_(remote(Record.visible).is_(False), remote(Record.access) != 'open'))",
         viewonly=True,
     )
     package: Mapped[Package | None] = relationship()

@@ -8,7 +8,6 @@ import sqlalchemy as sa
 from indexer.kinds import Access
 from indexer.messages import Message, Problem
 from portal import clock
-from portal.access import policy
 from portal.accounts.models import ORDINARY_CATEGORY, User
 from portal.accounts.service import id_number_of
 from portal.archive import Archive, Db
@@ -18,68 +17,11 @@ from portal.copies.models import Copy, CopySource
 from portal.copies.signing import SignerUnavailable
 from portal.copies.workshop import Order, Part, workshop
 from portal.jobs import service as jobs
-from portal.notices import service as notices
 from portal.notices import smtp
-from portal.requests import grants, lifecycle, paying
+from portal.requests import grants, lifecycle, paying, setbacks
+from portal.requests.announcing import announce_ready
 from portal.requests.lifecycle import Step
 from portal.requests.models import Delivery, Item, Request, State
-
-
-def may_deliver(item: Item) -> bool:
-    records = (item.record, *item.record.restricted_children) if item.record else ()
-    return all(policy.may_deliver(record, item.approved_as or Access.OPEN) for record in records)
-
-
-def may_hand_over(item: Item) -> bool:
-    return item.state == State.TO_HAND_OVER and may_deliver(item) and not item.is_replaced
-
-
-def recheck(db: Db, request: Request, items: Sequence[Item]) -> None:
-    """Take out of the paid items those that are no longer what was approved."""
-    replaced = [item for item in items if may_deliver(item) and item.is_replaced]
-    withhold(db, request, [item for item in items if not may_deliver(item)])
-    news = Message("The archive has replaced a document's file, and will check it again. You need not pay again.")
-    renew(db, request, replaced, news)
-
-
-def withhold(db: Db, request: Request, items: Sequence[Item]) -> None:
-    if not items:
-        return
-    awaited = [item for item in items if item.state == State.PAID]
-    lifecycle.lose(db, items, Step.WITHHOLD)
-    _end_copies(db, request, items)
-    news = Message(
-        "%(count)s item(s) can no longer be provided. What you paid for them will be refunded.", count=len(items)
-    )
-    lifecycle.tell(db, request, news)
-    _announce_ready(db, request, awaited)
-
-
-def renew(db: Db, request: Request, items: Sequence[Item], news: Message) -> None:
-    for item in items:
-        lifecycle.move(item, Step.RENEW)
-        item.approved_as = item.last_day = None
-    if items:
-        lifecycle.tell(db, request, news)
-        _announce_ready(db, request, items)
-
-
-def remake_dips(db: Db, request: Request) -> None:
-    """One restricted record closes a whole DIP. If it was never fetched, the others are packed again without it."""
-    for invoice_id in {item.invoice_id for item in request.items_in(State.READY) if not may_deliver(item)}:
-        packed = [item for item in request.items_in(State.READY) if item.invoice_id == invoice_id and not item.used]
-        others = [item for item in packed if may_deliver(item)]
-        if others and len(others) < len(packed):
-            withhold(db, request, [item for item in packed if item not in others])
-            for item in others:
-                lifecycle.move(item, Step.REMAKE)
-            paying.order_making(db, request, others)
-
-
-def _end_copies(db: Db, request: Request, items: Sequence[Item]) -> None:
-    made = grants.by_item(db, request)
-    for copy in (copy for item in items for copy in made.get(item.id, ())):
-        copy.last_day = min(copy.last_day, clock.days_from_today(-1))
 
 
 def order_for(db: Db, item: Item) -> Order:
@@ -109,7 +51,7 @@ def owed(request: Request, item_ids: Sequence[int]) -> list[Item]:
 def prepare(archive: Archive, request_id: int, item_ids: Sequence[int]) -> None:
     with archive.session() as db:
         request = lifecycle.lock(db, request_id)
-        recheck(db, request, owed(request, item_ids))
+        setbacks.recheck(db, request, owed(request, item_ids))
         paying.set_aside(db, request, [item for item in owed(request, item_ids) if lifecycle.is_on_paper(item)])
         items = owed(request, item_ids)
         db.commit()
@@ -122,7 +64,7 @@ def prepare(archive: Archive, request_id: int, item_ids: Sequence[int]) -> None:
             shop.make(parts)
             with archive.transaction() as locked:
                 request = lifecycle.lock(locked, request_id)
-                recheck(locked, request, owed(request, item_ids))
+                setbacks.recheck(locked, request, owed(request, item_ids))
                 still_owed = owed(request, item_ids)
                 if [(item.id, item.edition) for item in still_owed] == [(item.id, item.edition) for item in items]:
                     shop.enter(locked)
@@ -142,27 +84,7 @@ def waiting_for_signer() -> Iterator[None]:
 def mark_ready(db: Db, request: Request, items: Sequence[Item]) -> None:
     for item in items:
         lifecycle.move(item, Step.DELIVER)
-    _announce_ready(db, request, items)
-
-
-def _announce_ready(db: Db, request: Request, no_longer_awaited: Sequence[Item]) -> None:
-    """The reader hears once a round, when nothing more of it is being made."""
-    unfinished = {item.invoice_id for item in request.items_in(State.PAID)}
-    for invoice_id in {item.invoice_id for item in no_longer_awaited} - unfinished:
-        ready = {
-            item.id: item.last_day
-            for item in request.items_in(State.READY)
-            if item.invoice_id == invoice_id and item.last_day and item.last_day >= clock.today()
-        }
-        if not ready:
-            continue
-        day = clock.written_day(min(ready.values()))
-        news = Message("It is ready. You can open it until the end of %(day)s.", day=day)
-        with_files = request.delivery == Delivery.EMAIL and request.reader.email_confirmed
-        lifecycle.tell(db, request, news, by_mail=not with_files)
-        if with_files:
-            mail = notices.write_mail(db, request.reader, lifecycle.about(request, news), lifecycle.path_of(request))
-            jobs.enqueue(db, "mail copies", request.code, mail_id=mail.id, item_ids=list(ready))
+    announce_ready(db, request, items)
 
 
 def mail_copies(archive: Archive, mail_id: int, item_ids: Sequence[int]) -> None:
@@ -191,29 +113,16 @@ def hand_over(db: Db, request_id: int, item_ids: Collection[int], actor: User, r
     items = [item for item in request.items if item.id in item_ids]
     made = grants.by_item(db, request)
     if not items or not all(
-        may_hand_over(item) and all(map(copies.is_permitted, made.get(item.id, ()))) for item in items
+        setbacks.may_hand_over(item) and all(map(copies.is_permitted, made.get(item.id, ()))) for item in items
     ):
         raise Problem(Message("There is nothing to hand over, or a record has just been restricted."))
     for item in items:
         lifecycle.move(item, Step.HAND_OVER)
         audit.log(db, "handed over", actor.id, request.code, request.kind, item.record_id)
-    _end_copies(db, request, items)
+    grants.end_copies(db, request, items)
     news = (
         Message("It has been posted.")
         if request.delivery == Delivery.POST
         else Message("It was handed over at the counter.")
     )
     lifecycle.tell(db, request, news, remark)
-
-
-def give_up(db: Db, request_id: int, item_id: int, actor: User, reason: str) -> None:
-    """For what was paid for and turns out impossible: a lost original, a subject with no records."""
-    request = lifecycle.lock(db, request_id)
-    items = [item for item in request.items_in(State.PAID, State.TO_HAND_OVER) if item.id == item_id]
-    if not items or not reason or actor.id == request.reader_id:
-        raise Problem(
-            Message("Give a reason. Only another reader's item that is paid for and undelivered can be given up.")
-        )
-    items[0].reason = reason
-    withhold(db, request, items)
-    audit.log(db, "decision.given up", actor.id, request.code, record_id=items[0].record_id)

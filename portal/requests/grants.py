@@ -74,3 +74,10 @@ def record_use(db: Db, copy: Copy, user_id: int | None, kind: str, detail: str =
     code = db.scalar(sa.select(Request.code).where(Request.id == copy.request_id)) or ""
     for record_id in {source.record_id for source in copy.sources}:
         audit.log(db, kind, user_id, code, f"{copy.kind} {detail}".strip(), record_id)
+
+
+def end_copies(db: Db, request: Request, items: Sequence[Item]) -> None:
+    """They can no longer be fetched, and are deleted when any ended copy is."""
+    made = by_item(db, request)
+    for copy in (copy for item in items for copy in made.get(item.id, ())):
+        copy.last_day = min(copy.last_day, clock.days_from_today(-1))

@@ -14,7 +14,7 @@ from portal.copies import service as copies
 from portal.copies.models import CopyFile
 from portal.copies.page_ranges import chosen_pages
 from portal.copies.workshop import file_stem
-from portal.requests import delivering
+from portal.requests import setbacks
 from portal.requests.models import Item
 from portal.web import forms
 from portal.web.context import archive, db, user
@@ -35,7 +35,7 @@ class ConversionForm(forms.Form):
 
 def _to_hand_over(item_id: int) -> Item:
     item = db().get(Item, item_id)
-    return item if item and delivering.may_hand_over(item) else abort(404)
+    return item if item and setbacks.may_hand_over(item) else abort(404)
 
 
 def _printed(content: bytes, name: str, subject: str, record_id: int | None) -> ResponseReturnValue:

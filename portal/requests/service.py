@@ -14,7 +14,7 @@ from portal.catalogue.models import Record
 from portal.copies import service as copies
 from portal.copies.models import Kind
 from portal.fees.models import Invoice, InvoiceState
-from portal.requests import delivering, grants, lifecycle
+from portal.requests import grants, lifecycle, setbacks
 from portal.requests.lifecycle import Step
 from portal.requests.models import CalendarDay, Item, Request, State
 
@@ -28,7 +28,7 @@ def shown_state(item: Item) -> State:
         return State.EXPIRED
     if item.state == State.APPROVED and item.invoice and item.invoice.pay_by < clock.today():
         return State.LAPSED
-    if item.state in (State.PAID, State.READY, State.TO_HAND_OVER) and not delivering.may_deliver(item):
+    if item.state in (State.PAID, State.READY, State.TO_HAND_OVER) and not setbacks.may_deliver(item):
         return State.WITHHELD
     return item.state
 
@@ -107,9 +107,9 @@ def _stop_asking_for_payment(archive: Archive) -> None:
     for db, request in _each(archive, _with_restricted(State.APPROVED)):
         for invoice in request.invoices:
             items = [item for item in request.items_in(State.APPROVED) if item.invoice is invoice]
-            if invoice.state == InvoiceState.OPEN and not any(map(delivering.may_deliver, items)):
+            if invoice.state == InvoiceState.OPEN and not any(map(setbacks.may_deliver, items)):
                 invoice.state = InvoiceState.CANCELLED
-                delivering.withhold(db, request, items)
+                setbacks.withhold(db, request, items)
 
 
 def _recheck_paid(archive: Archive) -> None:
@@ -118,24 +118,24 @@ def _recheck_paid(archive: Archive) -> None:
         changed = [
             request.id
             for request in db.scalars(on_paper.options(*lifecycle.WITH_RECORDS))
-            if not all(map(delivering.may_hand_over, request.items_in(State.TO_HAND_OVER)))
+            if not all(map(setbacks.may_hand_over, request.items_in(State.TO_HAND_OVER)))
         ]
     for which in (_with_restricted(State.PAID), sa.select(Request.id).where(Request.id.in_(changed))):
         for db, request in _each(archive, which):
-            delivering.recheck(db, request, request.items_in(State.PAID, State.TO_HAND_OVER))
+            setbacks.recheck(db, request, request.items_in(State.PAID, State.TO_HAND_OVER))
 
 
 def _remake_dips(archive: Archive) -> None:
     unfetched = Request.kind == Kind.DIP, Item.used == sa.false(), Item.last_day >= clock.today()
     for db, request in _each(archive, _with_restricted(State.READY).join(Request, Item.request).where(*unfetched)):
-        delivering.remake_dips(db, request)
+        setbacks.remake_dips(db, request)
 
 
 def _expire(archive: Archive) -> None:
     for db, request in _each(archive, _with_items(Item.state == State.READY, Item.last_day < clock.today())):
         made, unused = grants.by_item(db, request), [item for item in _ended(request, State.READY) if not item.used]
         closed = [item for item in unused if not any(map(copies.is_permitted, made.get(item.id, ())))]
-        delivering.withhold(db, request, closed)
+        setbacks.withhold(db, request, closed)
         for item in (ended := _ended(request, State.READY)):
             lifecycle.move(item, Step.EXPIRE)
         if ended:
@@ -146,7 +146,7 @@ def _renew_undelivered(archive: Archive) -> None:
     late = _with_items(Item.state == State.PAID, Item.last_day < clock.today(), Item.record_id.is_not(None))
     for db, request in _each(archive, late):
         news = Message("We could not deliver in time, and will approve it again. You need not pay again.")
-        delivering.renew(db, request, _ended(request, State.PAID), news)
+        setbacks.renew(db, request, _ended(request, State.PAID), news)
 
 
 def _remind(archive: Archive) -> None:
@@ -161,7 +161,7 @@ def _remind(archive: Archive) -> None:
         ]
         for item in ending:
             item.reminded = True
-        if days := [item.last_day for item in ending if item.last_day and delivering.may_deliver(item)]:
+        if days := [item.last_day for item in ending if item.last_day and setbacks.may_deliver(item)]:
             lifecycle.tell(
                 db, request, Message("Your access ends at the end of %(day)s.", day=clock.written_day(min(days)))
             )

@@ -9,7 +9,7 @@ from portal.access import policy
 from portal.accounts import service as accounts
 from portal.accounts.models import AccountState, Role, User
 from portal.jobs.models import Job
-from portal.requests import deciding, delivering, grants, lifecycle, papers, queue, service, uploads
+from portal.requests import deciding, delivering, grants, lifecycle, papers, queue, service, setbacks, uploads
 from portal.requests.lifecycle import Step
 from portal.requests.models import Request
 from portal.web.context import db, user
@@ -131,7 +131,7 @@ def hand_over(code: str) -> ResponseReturnValue:
 @blueprint.post("/requests/<code>/give-up/<int:item_id>")
 @allow(Role.ARCHIVIST)
 def give_up(code: str, item_id: int) -> ResponseReturnValue:
-    delivering.give_up(db(), _request(code).id, item_id, user(), tidy(request.form.get("reason"))[:500])
+    setbacks.give_up(db(), _request(code).id, item_id, user(), tidy(request.form.get("reason"))[:500])
     return done(Message("Saved."))
 
 

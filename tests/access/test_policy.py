@@ -72,3 +72,17 @@ def test_a_fonds_can_turn_matching_off(db):
     record = document(db)
     service.set_rules(db, find(db, "F1"), None, rare=False, text_rule=TextRule.NOTHING, standing=Standing.NONE)
     assert (record.visible, record.text_searchable) == (True, False)
+
+
+def test_a_dossier_scanned_as_one_file_is_as_closed_as_any_document_in_it(db):
+    described, whole = document(db), document(db, code="F1.01.0000000", pages=["a"])
+    whole.ordinal = 0
+    db.commit()
+    elsewhere = document(db, parent=dossier(db, "F1.02"))
+    service.set_withdrawn(db, elsewhere, True, None, "")
+    assert (whole.visible, whole.text_searchable) == (True, True)
+    service.set_access(db, [described], Access.CONDITIONAL, None, "")
+    assert (whole.access, whole.text_searchable) == ("conditional", False)
+    for withdrawn in (True, False):
+        service.set_withdrawn(db, described, withdrawn, None, "")
+        assert whole.visible is not withdrawn

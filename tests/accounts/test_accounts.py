@@ -223,3 +223,11 @@ def test_the_operator_manages_accounts(archive, client, phongdoc):
     (listed,) = json.loads(phongdoc("user", "list", "--json").stdout)["users"]
     assert (listed["roles"], listed["state"]) == (["cashier"], "disabled")
     assert "No account signs in as x" in phongdoc("user", "enable", "x").stderr
+
+
+def test_a_relatives_phone_number_does_not_stop_a_registration(db, client):
+    make_user(db, email=None, phone="0912345678")
+    given = {"full_name": "Con Mẫu", "id_kind": "personal", "id_number": "001099012346", "category": "10"}
+    given |= {"email": "con@example.org", "phone": "0912 345 678", "password": "con meo den tren mai"}
+    client.post("/register", data=given)
+    assert db.scalars(sa.select(User).where(User.email == "con@example.org")).one().phone is None

@@ -1,5 +1,6 @@
 import io
 from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
@@ -8,6 +9,7 @@ import sqlalchemy as sa
 from portal import spreadsheets
 from portal.fees.models import Payment, Refund
 from portal.jobs.models import Job
+from portal.requests import personal_data
 from tests.support.orders import at, vnpay_notice, vnpay_signed
 from tests.support.records import document
 from tests.support.site import make_user, text_of_file, words_of
@@ -157,3 +159,31 @@ def test_a_statement_that_cannot_be_read_names_its_row_and_records_nothing(db, o
     assert "Dòng 3: “#N/A”" in words_of(upload(signed_in(office.cashier), unreadable.encode()))
     assert "không có đủ các cột" in words_of(upload(signed_in(office.cashier), b"\x89PNG\0\1"))
     assert amounts(db, Payment) == []
+
+
+def test_one_transfer_in_two_layouts_is_not_listed_for_refund(db, office, signed_in, order):
+    cashier, code = signed_in(office.cashier), order.invoices[0].code
+    upload(cashier, f"Ngày,Ghi có,Nội dung\n02/03/2027,21000,{code}\n".encode())
+    again = upload(cashier, f"Ngày,Số tham chiếu,Ghi có,Nội dung\n02/03/2027,FT1,21000,{code}\n".encode())
+    assert ("có thể trùng" in words_of(again), amounts(db, Payment), amounts(db, Refund)) == (True, [21_000], [])
+
+
+def test_vnpay_is_judged_by_when_the_reader_paid(db, client, office, order):
+    last_day = order.invoices[0].pay_by
+    with at(f"{last_day + timedelta(days=1)} 00:03"):
+        assert ipn(client, vnpay_signed(vnpay_notice(order, vnp_PayDate=f"{last_day:%Y%m%d}235800"))) == "00"
+    assert (office.states(order), amounts(db, Refund)) == (["paid"], [])
+
+
+@pytest.mark.parametrize("since", ["asked again", "closed the account"])
+def test_a_late_statement_does_not_revive_an_order_that_is_wanted_no_more(db, office, signed_in, order, since):
+    invoice = order.invoices[0]
+    with at(f"{invoice.pay_by + timedelta(days=1)} 09:00"):
+        office.sweep()
+        if since == "asked again":
+            office.serve("certified", order.items[0].record)
+        else:
+            personal_data.close_account(db, office.reader)
+            db.commit()
+        upload(signed_in(office.cashier), f"Ngày,Ghi có,Nội dung\n02/03/2027,21000,{invoice.code}\n".encode())
+    assert (office.states(order), amounts(db, Refund)) == (["lapsed"], [21_000])

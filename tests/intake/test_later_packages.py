@@ -221,3 +221,23 @@ def test_no_run_of_deliveries_mispairs_a_document_or_keeps_a_secret_one(index, s
             assert not row.visible or row.files[0].sha256 == sha256(doc(row.title[-1]).content)
             assert row.access != "secret" or (row.title, row.files) == ("", [])
     assert seen
+
+
+def test_a_restriction_follows_a_document_that_is_renumbered_and_scanned_anew(
+    original, index, store, record, db, public
+):
+    access.set_withdrawn(db, record(SECOND), True, None, "")
+    rescanned = Doc("Văn bản bravo", make_pdf("a better scan"))
+    write_package(store / "new.zip", [doc("inserted"), doc("alpha"), rescanned], status="REPLACEMENT")
+    assert "may-be-restricted" not in codes_of(index()["new.zip"])
+    assert public() == ["inserted", "alpha"]
+
+
+def test_whatever_may_be_a_restricted_document_is_withdrawn(original, index, store, record, db, public):
+    access.set_access(db, [record(SECOND)], Access.CONDITIONAL, None, "")
+    write_package(store / "new.zip", [doc("alpha"), doc("charlie"), doc("retitled")], status="REPLACEMENT")
+    assert "may-be-restricted" in codes_of(index()["new.zip"])
+    assert public() == ["alpha", "charlie"]
+    access.set_withdrawn(db, record(THIRD), False, None, "")
+    index(again=True)
+    assert public() == ["alpha", "charlie", "retitled"]

@@ -63,3 +63,13 @@ def test_an_unconfirmed_address_gets_no_news_of_requests(db, office, mail_server
     db.commit()
     office.serve("view", document(db, pages=["a"]))
     assert mail_server.received == []
+
+
+def test_a_mail_that_the_server_finds_too_large_goes_as_a_link(db, office, mail_server):
+    mail_server.stop()
+    mail_server.start(data_size_limit=4000)
+    request = office.serve("certified", document(db, pages=["a"]), delivery="email")
+    office.work()
+    assert (list(mail_server.received[-1].iter_attachments()), office.fresh(request).items[0].used) == ([], False)
+    assert "Đã có kết quả" in mail_server.received[-1]["Subject"]
+    assert mail_server.last_link().endswith(request.code)

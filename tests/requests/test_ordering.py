@@ -5,9 +5,10 @@ import sqlalchemy as sa
 
 from portal.access import service as access
 from portal.accounts import sign_in
+from portal.catalogue.models import Standing
 from portal.requests.models import Request
 from tests.support.orders import photo
-from tests.support.records import document, find
+from tests.support.records import attach, document, find, fonds
 from tests.support.site import make_user, words_of
 
 PURPOSE = {"purpose": "01", "purpose_text": "Làm hồ sơ <b>hưu</b>", "category": "10"}
@@ -130,3 +131,23 @@ def test_the_reader_and_staff_exchange_messages_and_the_reader_cancels_and_asks_
     reader.post(f"{path}/cancel")
     assert (office.states(request), request.invoices[0].state) == (["cancelled"], "cancelled")
     assert "Bản đồ xã" in words_of(reader.post(f"{path}/again", follow_redirects=True))
+
+
+def test_a_recording_of_unknown_length_waits_for_an_archivist_under_a_charged_standing_approval(db, office):
+    attach(db, tape := document(db), "a.mp3", b"x", "audio/mpeg")
+    fonds(db).standing = Standing.CHARGED
+    db.commit()
+    assert office.states(office.ask("view", tape, document(db, pages=["a"]))) == ["submitted", "approved"]
+
+
+def test_a_refused_attachment_does_not_lose_the_message(db, office, signed_in):
+    request = office.ask("plain", document(db, pages=["a"]))
+    sent = {"text": "Xin gửi thêm đơn", "evidence": (io.BytesIO(b"PK"), "đơn.docx")}
+    signed_in(office.reader).post(f"/requests/{request.code}/messages", data=sent)
+    assert (office.fresh(request).events[-1].text, request.uploads) == ("Xin gửi thêm đơn", [])
+
+
+def test_a_cancelled_request_is_no_longer_due(db, office, signed_in):
+    request = office.ask("plain", document(db, pages=["a"]))
+    signed_in(office.reader).post(f"/requests/{request.code}/cancel")
+    assert office.fresh(request).answered_at

@@ -25,9 +25,9 @@ class MailServer:
         self.received.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
         return "250 OK"
 
-    def start(self):
+    def start(self, **limits):
         self._controller = Controller(
-            self, hostname="127.0.0.1", port=self.port, server_hostname="localhost", ready_timeout=60
+            self, hostname="127.0.0.1", port=self.port, server_hostname="localhost", ready_timeout=60, **limits
         )
         self._controller.start()
 

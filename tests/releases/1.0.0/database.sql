@@ -50,23 +50,23 @@ CREATE TABLE audit_entries (
 	digest TEXT NOT NULL, 
 	CONSTRAINT pk_audit_entries PRIMARY KEY (id)
 );
-INSERT INTO "audit_entries" VALUES(1,'2026-12-18 02:00:00.000000','intake.run',NULL,'1','1 read, 0 unchanged',NULL,'c75f4cb6e4d46f9d335873668467161de1bfe48c6d3f966fbfa77976ff8cc739');
-INSERT INTO "audit_entries" VALUES(2,'2026-12-18 02:00:00.000000','request.sent',1,'YC-2026-000001','certified',NULL,'d13f6df2248d6f8d8d880b1e307b4cfa4e4a975ddd92fed9779fe957867884c4');
-INSERT INTO "audit_entries" VALUES(3,'2026-12-18 02:00:00.000000','decision.approved',2,'YC-2026-000001','',3,'2ec41de4882dfc13e6d20485fe303452e97b3f4999ff73bd4796df8153ba6193');
-INSERT INTO "audit_entries" VALUES(4,'2026-12-18 02:00:00.000000','payment.settled',4,'PD4049271158','21000 đ, counter, confirmed PD4049271158',NULL,'7ed485af7351e9a8d45b03ce6d7a8b2897dbf358a39ad0f26a51a8a838b987a8');
-INSERT INTO "audit_entries" VALUES(5,'2026-12-18 02:00:00.000000','issued.certified',NULL,'YC-2026-000001','copy 4874B',3,'a1b1bb596ac4bb7cbee7e45d6ba3622ff7a385c53adc568efad3a3d755e8ddab');
-INSERT INTO "audit_entries" VALUES(6,'2026-12-18 02:00:00.000000','request.sent',1,'YC-2026-000002','view',NULL,'00159f27e1df088ce379f042815d3e903f16ac304cd0c0681b3332a028309c5e');
-INSERT INTO "audit_entries" VALUES(7,'2026-12-18 02:00:00.000000','decision.approved',2,'YC-2026-000002','',3,'f48305e8d522dcc4c3642c55c36df8a8feb5072b538a41e3fdbf13ddf5143a26');
-INSERT INTO "audit_entries" VALUES(8,'2026-12-18 02:00:00.000000','payment.settled',4,'PD0011726380','6000 đ, counter, confirmed PD0011726380',NULL,'65fbae593dca001119dc15c989a2f506ac7c041120057e7ef989781a61b7afde');
-INSERT INTO "audit_entries" VALUES(9,'2026-12-18 02:00:00.000000','issued.view',NULL,'YC-2026-000002','copy RW78F',3,'a3a14f0f3214013ed102b7890c25c67fd2f25b0a032d4dd579c67c831680391f');
-INSERT INTO "audit_entries" VALUES(10,'2026-12-18 02:00:00.000000','request.sent',1,'YC-2026-000003','dip',NULL,'ee6b9eddf0b3aeb72ef352d3f261ef5f7eb0915b9b11b731de1478b83349a805');
-INSERT INTO "audit_entries" VALUES(11,'2026-12-18 02:00:00.000000','decision.approved',2,'YC-2026-000003','',4,'4d85f047e4bb20724081c3f1f9e885f649d830311d9a377340b4852b86a447fd');
-INSERT INTO "audit_entries" VALUES(12,'2026-12-18 02:00:00.000000','request.sent',1,'YC-2026-000004','plain',NULL,'4e52a79aa2a04e84c02f15dd7627584767d01440489bacd07b811ac19061920f');
-INSERT INTO "audit_entries" VALUES(13,'2026-12-18 02:00:00.000000','decision.refused',2,'YC-2026-000004','',4,'f841aa9e1ff628628ba126f384c5795861d2298f01544daa101be09d11e264bc');
-INSERT INTO "audit_entries" VALUES(14,'2026-12-18 02:00:00.000000','request.sent',1,'YC-2026-000005','plain',NULL,'82bdbb8b2c13ae41a903287d012948479a883c757954e5d71c351c31ce5e3ea9');
-INSERT INTO "audit_entries" VALUES(15,'2026-12-18 02:00:00.000000','request.sent',1,'YC-2026-000006','synthesis',NULL,'86b84cd2a3ba097b9be12ceeddd2933d04967a1eb765cd29406ef2a054950b80');
-INSERT INTO "audit_entries" VALUES(16,'2026-12-18 02:00:00.000000','decision.approved',2,'YC-2026-000006','',NULL,'3c257f3cbd515b0e5c0306545ed7af294728b5fc092b474ad08c1df25179176a');
-INSERT INTO "audit_entries" VALUES(17,'2026-12-18 02:00:00.000000','payment.settled',4,'PD1942953687','100000 đ, counter, confirmed PD1942953687',NULL,'8bf38278de171571f9d767465f2637fdda41b10f1ca8b61f1f3a6e67c7903ac0');
+INSERT INTO "audit_entries" VALUES(1,'2026-12-18 02:00:00.000000','intake.run',NULL,'1','1 read, 0 unchanged',NULL,'c0a177959dc63bb09003ea894500abbc37ffb4eb87a424822676c46ecb5f7f8c');
+INSERT INTO "audit_entries" VALUES(2,'2026-12-18 02:00:00.000000','request.sent',1,'YC-2026-000001','certified',NULL,'ac05e89da14f3562d0f45d39ce5f6ad1e7c96847fecf9b5ab203d95725ee5734');
+INSERT INTO "audit_entries" VALUES(3,'2026-12-18 02:00:00.000000','decision.approved',2,'YC-2026-000001','',3,'fb4f92dec6d9f4a78d768afd076f1e73f983d8d227102332b0f1e54d10536839');
+INSERT INTO "audit_entries" VALUES(4,'2026-12-18 02:00:00.000000','payment.settled',4,'PD4165682344','21000 đ, counter, confirmed PD4165682344',NULL,'a17d94ac807e42eadd43fad7764bfb8ffa1482302b48841f8033dfd165fb41dd');
+INSERT INTO "audit_entries" VALUES(5,'2026-12-18 02:00:00.000000','issued.certified',NULL,'YC-2026-000001','copy 05TGN',3,'e5c4989587dc65dcf1045fe909f0a616291713ff2cbafd241e8c173fcf466c98');
+INSERT INTO "audit_entries" VALUES(6,'2026-12-18 02:00:00.000000','request.sent',1,'YC-2026-000002','view',NULL,'f52f12ab379e246a3b3b91f3d21f03098fc833d619c641aa32f90b20ff09d427');
+INSERT INTO "audit_entries" VALUES(7,'2026-12-18 02:00:00.000000','decision.approved',2,'YC-2026-000002','',3,'21e9b1c404971ccd11b9634e20ff94b06456551e6346546ebebc520a52e72041');
+INSERT INTO "audit_entries" VALUES(8,'2026-12-18 02:00:00.000000','payment.settled',4,'PD8269003848','6000 đ, counter, confirmed PD8269003848',NULL,'f497513a133f4b6b535e71dbddadde340d9e2af9b05eed1457eb97fb2ed3a81f');
+INSERT INTO "audit_entries" VALUES(9,'2026-12-18 02:00:00.000000','issued.view',NULL,'YC-2026-000002','copy Z9MTW',3,'55e3319ee6bb34a09985f8947ac0153c6cf3e32c33bb90bdfdb8ac39cbb5139c');
+INSERT INTO "audit_entries" VALUES(10,'2026-12-18 02:00:00.000000','request.sent',1,'YC-2026-000003','dip',NULL,'273a0f3c13c0c41d7505bd227a7619b968f2eff1b08d4242fdcd4c5950e415d2');
+INSERT INTO "audit_entries" VALUES(11,'2026-12-18 02:00:00.000000','decision.approved',2,'YC-2026-000003','',4,'7b02290ff992e727b7481617a9625de12880381af72f0941c4efeb0d020fe09f');
+INSERT INTO "audit_entries" VALUES(12,'2026-12-18 02:00:00.000000','request.sent',1,'YC-2026-000004','plain',NULL,'de88e5883e2c870f161dd6b4105a35233eaaa2fa7ed69c99b70b7aa7f1e57378');
+INSERT INTO "audit_entries" VALUES(13,'2026-12-18 02:00:00.000000','decision.refused',2,'YC-2026-000004','',4,'5dbed96f22e67231d6b6d41115b1f34ca655cf4b50f53aaf1c9a8ed5b497795e');
+INSERT INTO "audit_entries" VALUES(14,'2026-12-18 02:00:00.000000','request.sent',1,'YC-2026-000005','plain',NULL,'794df87a49ac0072a295ef63f80dad21a79199daec15462ceda08332de9f4dc9');
+INSERT INTO "audit_entries" VALUES(15,'2026-12-18 02:00:00.000000','request.sent',1,'YC-2026-000006','synthesis',NULL,'0efde8c76f86e88bd0edb8afdc1ac9bf1bec4d3668a25cdf5a57f8f61f8136ca');
+INSERT INTO "audit_entries" VALUES(16,'2026-12-18 02:00:00.000000','decision.approved',2,'YC-2026-000006','',NULL,'656052081892885ce9848d208d7cf577c35caed700312382e93b9c5263f884d7');
+INSERT INTO "audit_entries" VALUES(17,'2026-12-18 02:00:00.000000','payment.settled',4,'PD3417028616','100000 đ, counter, confirmed PD3417028616',NULL,'cca08552c9e438f607e242f6ffe3443d56f63df5b4f95590cb8df80266345e14');
 CREATE TABLE basket_items (
 	owner TEXT NOT NULL, 
 	record_id INTEGER NOT NULL, 
@@ -100,8 +100,8 @@ CREATE TABLE copies (
 	CONSTRAINT fk_copies_request_id FOREIGN KEY(request_id) REFERENCES requests (id), 
 	CONSTRAINT uq_copies_code UNIQUE (code)
 );
-INSERT INTO "copies" VALUES(1,'4874B-NK44A-HHS01-4G6NZ','certified',1,'Độc Giả Mẫu','gAAAAABrJJOgltY7PjCD0_WSdWpcY6ORx8XfpGrQOJaVnZIcZ9KjhoqtBv_gGTeXsBi6ktQzuoK4LfpmCUIhoyhUsCrbTJ6dmg==','Làm hồ sơ','2026-12-18 02:00:00.000000',NULL,'2027-01-02',NULL,'Lưu trữ lịch sử tỉnh Mẫu (THỬ NGHIỆM)',1,NULL,'');
-INSERT INTO "copies" VALUES(2,'RW78F-TS8MX-WMDFZ-ME2QS','view',2,'Độc Giả Mẫu','gAAAAABrJJOg9lk64Gvu6G9S6OMjDLR94tzs5TzQupAHOJO8HZhgTJfuASI58zvguRDn_HSG0Ql_vU4324jIF2uZabdtwsalfw==','Làm hồ sơ','2026-12-18 02:00:00.000000',NULL,'2027-01-02',NULL,'',0,NULL,'');
+INSERT INTO "copies" VALUES(1,'05TGN-08FBG-P0SV2-APRB8','certified',1,'Độc Giả Mẫu','gAAAAABrJJOgMba5tqUBAvcKn3Pd_FLfhMcYuHWr7ujFxcWEIDbvLZagQ-7spxAaVCUgHVGfQ9qW01vnvA1_ZI9X_hsVl6XzjA==','Làm hồ sơ','2026-12-18 02:00:00.000000',NULL,'2027-01-02',NULL,'Lưu trữ lịch sử tỉnh Mẫu (THỬ NGHIỆM)',1,NULL,'');
+INSERT INTO "copies" VALUES(2,'Z9MTW-KFZ31-CPH6H-4NM6D','view',2,'Độc Giả Mẫu','gAAAAABrJJOgzX9jYOMG4olODy_iEvu6nNJkeKiH9137w-P07qn60NceKs7L3Rz5sWOWQ6mqDyMPQ-2VN71CpeFLDD4uYzz5DA==','Làm hồ sơ','2026-12-18 02:00:00.000000',NULL,'2027-01-02',NULL,'',0,NULL,'');
 CREATE TABLE copy_files (
 	id INTEGER NOT NULL, 
 	copy_id INTEGER NOT NULL, 
@@ -113,8 +113,8 @@ CREATE TABLE copy_files (
 	CONSTRAINT pk_copy_files PRIMARY KEY (id), 
 	CONSTRAINT fk_copy_files_copy_id FOREIGN KEY(copy_id) REFERENCES copies (id)
 );
-INSERT INTO "copy_files" VALUES(1,1,'P1.2020.01.0000001.png','image/png',7799,'33806924f81b1239b0fcd4f529d26203d80a6a112958aa83c7e56b99e6b8c0da',0);
-INSERT INTO "copy_files" VALUES(2,1,'P1.2020.01.0000001.png.p7s','application/pkcs7-signature',2041,'de47587e73dcacacf6f2292d346d9f8bb73762ab46aa78c887c901f2be4118f7',0);
+INSERT INTO "copy_files" VALUES(1,1,'P1.2020.01.0000001.png','image/png',7978,'1197d713175bbc7217fb84f35dbe37b2b56721d65f889fc47466e9e0bf74e3c0',0);
+INSERT INTO "copy_files" VALUES(2,1,'P1.2020.01.0000001.png.p7s','application/pkcs7-signature',2041,'d8a2656c22a6fd53dd9b0a6a5a3d5ef2cf297485e872045f65a732ac5fd82615',0);
 INSERT INTO "copy_files" VALUES(3,2,'view.png','image/png',663,'513b2268f1132f68f230d819ce2dee0d207ae16b08535ee851281067f75f49a3',1);
 CREATE TABLE copy_sources (
 	id INTEGER NOT NULL, 
@@ -188,8 +188,8 @@ CREATE TABLE facts (
 	value TEXT NOT NULL, 
 	CONSTRAINT pk_facts PRIMARY KEY (name)
 );
-INSERT INTO "facts" VALUES('audit head','[17, "8bf38278de171571f9d767465f2637fdda41b10f1ca8b61f1f3a6e67c7903ac0", "e3d7bd8977e4e92824343430b96b2aa6c15c7c232b5b3a7193710c41b12ad71e"]');
-INSERT INTO "facts" VALUES('key fingerprint','563911c278ad5722a664163edd74f275cfeca6f6345bb83af068d16a905938c0');
+INSERT INTO "facts" VALUES('audit head','[17, "cca08552c9e438f607e242f6ffe3443d56f63df5b4f95590cb8df80266345e14", "9d882eb498bf3f51f4b8efa92f8f1109b5d7c6fe37fb2c18a1aa0a3ded526a69"]');
+INSERT INTO "facts" VALUES('key fingerprint','c013fc738b4e9d5f3cd9be083ed2d60ba127157b6b005103da260b4b9970a78a');
 INSERT INTO "facts" VALUES('indexes that have had every change','embedded');
 CREATE TABLE files (
 	id INTEGER NOT NULL, 
@@ -258,16 +258,17 @@ CREATE TABLE invoices (
 	CONSTRAINT fk_invoices_request_id FOREIGN KEY(request_id) REFERENCES requests (id), 
 	CONSTRAINT uq_invoices_code UNIQUE (code)
 );
-INSERT INTO "invoices" VALUES(1,'PD4049271158',1,'10','[{"charge": "copy_page", "code": "P1.2020.01.0000001", "quantity": 1, "record_ids": [3], "rate": 1000, "multiple": 1, "percent": 100, "amount": 1000}, {"charge": "certification", "code": "P1.2020.01.0000001", "quantity": 1, "record_ids": [3], "rate": 20000, "multiple": 1, "percent": 100, "amount": 20000}]',21000,'2026-12-18 02:00:00.000000','2026-12-25','paid');
-INSERT INTO "invoices" VALUES(2,'PD0011726380',2,'10','[{"charge": "read_dossier", "code": "P1.2020.01", "quantity": 1, "record_ids": [3], "rate": 6000, "multiple": 1, "percent": 100, "amount": 6000}]',6000,'2026-12-18 02:00:00.000000','2026-12-25','paid');
-INSERT INTO "invoices" VALUES(3,'PD8196184261',3,'10','[{"charge": "copy_page", "code": "P1.2020.01.0000002", "quantity": 1, "record_ids": [4], "rate": 1000, "multiple": 1, "percent": 100, "amount": 1000}, {"charge": "certification", "code": "P1.2020.01.0000002", "quantity": 1, "record_ids": [4], "rate": 20000, "multiple": 1, "percent": 100, "amount": 20000}]',21000,'2026-12-18 02:00:00.000000','2026-12-25','open');
-INSERT INTO "invoices" VALUES(4,'PD1942953687',6,'10','[{"charge": "synthesis", "code": "", "quantity": 1, "record_ids": [], "rate": 100000, "multiple": 1, "percent": 100, "amount": 100000}]',100000,'2026-12-18 02:00:00.000000','2026-12-25','paid');
+INSERT INTO "invoices" VALUES(1,'PD4165682344',1,'10','[{"charge": "copy_page", "code": "P1.2020.01.0000001", "quantity": 1, "record_ids": [3], "rate": 1000, "multiple": 1, "percent": 100, "amount": 1000}, {"charge": "certification", "code": "P1.2020.01.0000001", "quantity": 1, "record_ids": [3], "rate": 20000, "multiple": 1, "percent": 100, "amount": 20000}]',21000,'2026-12-18 02:00:00.000000','2026-12-25','paid');
+INSERT INTO "invoices" VALUES(2,'PD8269003848',2,'10','[{"charge": "read_dossier", "code": "P1.2020.01", "quantity": 1, "record_ids": [3], "rate": 6000, "multiple": 1, "percent": 100, "amount": 6000}]',6000,'2026-12-18 02:00:00.000000','2026-12-25','paid');
+INSERT INTO "invoices" VALUES(3,'PD9719946818',3,'10','[{"charge": "copy_page", "code": "P1.2020.01.0000002", "quantity": 1, "record_ids": [4], "rate": 1000, "multiple": 1, "percent": 100, "amount": 1000}, {"charge": "certification", "code": "P1.2020.01.0000002", "quantity": 1, "record_ids": [4], "rate": 20000, "multiple": 1, "percent": 100, "amount": 20000}]',21000,'2026-12-18 02:00:00.000000','2026-12-25','open');
+INSERT INTO "invoices" VALUES(4,'PD3417028616',6,'10','[{"charge": "synthesis", "code": "", "quantity": 1, "record_ids": [], "rate": 100000, "multiple": 1, "percent": 100, "amount": 100000}]',100000,'2026-12-18 02:00:00.000000','2026-12-25','paid');
 CREATE TABLE items (
 	id INTEGER NOT NULL, 
 	request_id INTEGER NOT NULL, 
 	record_id INTEGER, 
 	pages TEXT NOT NULL, 
 	counted_pages INTEGER, 
+	edition TEXT NOT NULL, 
 	state VARCHAR(32) NOT NULL, 
 	opinion TEXT NOT NULL, 
 	opinion_by_id INTEGER, 
@@ -288,13 +289,13 @@ CREATE TABLE items (
 	CONSTRAINT fk_items_request_id FOREIGN KEY(request_id) REFERENCES requests (id), 
 	CONSTRAINT uq_items_request_id_record_id UNIQUE (request_id, record_id)
 );
-INSERT INTO "items" VALUES(1,1,3,'',NULL,'ready','',NULL,'',2,'2026-12-18 02:00:00.000000','','open','2027-01-02',1,0,0);
-INSERT INTO "items" VALUES(2,2,3,'',NULL,'ready','',NULL,'',2,'2026-12-18 02:00:00.000000','','open','2027-01-02',2,0,0);
-INSERT INTO "items" VALUES(3,3,4,'',NULL,'approved','',NULL,'',2,'2026-12-18 02:00:00.000000','','open','2027-01-02',3,0,0);
-INSERT INTO "items" VALUES(4,4,4,'',NULL,'refused','',NULL,'Ý kiến',2,'2026-12-18 02:00:00.000000','',NULL,NULL,NULL,0,0);
-INSERT INTO "items" VALUES(5,5,4,'',NULL,'submitted','',NULL,'',NULL,NULL,'',NULL,NULL,NULL,0,0);
-INSERT INTO "items" VALUES(6,5,5,'',NULL,'submitted','',NULL,'',NULL,NULL,'',NULL,NULL,NULL,0,0);
-INSERT INTO "items" VALUES(7,6,NULL,'',NULL,'paid','',NULL,'',2,'2026-12-18 02:00:00.000000','','open','2027-01-02',4,0,0);
+INSERT INTO "items" VALUES(1,1,3,'',NULL,'3d1ac4d37479572989c0cd2787353716bfd8518078c5127359200632852bfef7','ready','',NULL,'',2,'2026-12-18 02:00:00.000000','','open','2027-01-02',1,0,0);
+INSERT INTO "items" VALUES(2,2,3,'',NULL,'3d1ac4d37479572989c0cd2787353716bfd8518078c5127359200632852bfef7','ready','',NULL,'',2,'2026-12-18 02:00:00.000000','','open','2027-01-02',2,0,0);
+INSERT INTO "items" VALUES(3,3,4,'',NULL,'568c1b5a48b201fdc5f9b185e10573c6fa3a1801f9d6cc88d5e2631f361861a6','approved','',NULL,'',2,'2026-12-18 02:00:00.000000','','open','2027-01-02',3,0,0);
+INSERT INTO "items" VALUES(4,4,4,'',NULL,'568c1b5a48b201fdc5f9b185e10573c6fa3a1801f9d6cc88d5e2631f361861a6','refused','',NULL,'Ý kiến',2,'2026-12-18 02:00:00.000000','',NULL,NULL,NULL,0,0);
+INSERT INTO "items" VALUES(5,5,4,'',NULL,'568c1b5a48b201fdc5f9b185e10573c6fa3a1801f9d6cc88d5e2631f361861a6','submitted','',NULL,'',NULL,NULL,'',NULL,NULL,NULL,0,0);
+INSERT INTO "items" VALUES(6,5,5,'',NULL,'79bddb1cecf62573d541ee2ef9fdae0ea92f8255fb8d350de02dd9daf1232d64','submitted','',NULL,'',NULL,NULL,'',NULL,NULL,NULL,0,0);
+INSERT INTO "items" VALUES(7,6,NULL,'',NULL,'','paid','',NULL,'',2,'2026-12-18 02:00:00.000000','','open','2027-01-02',4,0,0);
 CREATE TABLE jobs (
 	id INTEGER NOT NULL PRIMARY KEY AUTOINCREMENT, 
 	kind TEXT NOT NULL, 
@@ -312,14 +313,14 @@ CREATE TABLE link_targets (
 	CONSTRAINT pk_link_targets PRIMARY KEY ("key"), 
 	CONSTRAINT fk_link_targets_record_id FOREIGN KEY(record_id) REFERENCES records (id)
 );
-INSERT INTO "link_targets" VALUES('b8303a84c00082725fa479407ae8b990',3);
-INSERT INTO "link_targets" VALUES('2ff7b342e7cb4c764fab6f23c8d34e4e',3);
-INSERT INTO "link_targets" VALUES('3e6f5a5e110f3ffc6feac265adeb2b54',4);
-INSERT INTO "link_targets" VALUES('c0b48df45289d84203b939eef678792e',4);
-INSERT INTO "link_targets" VALUES('8d82a4f3fa574b048910f07ad0418a4b',5);
-INSERT INTO "link_targets" VALUES('b3ecfd382c2d247e90a4a683951ab96c',5);
-INSERT INTO "link_targets" VALUES('ab572fbdcf39ecc3d1e867c82029fe7f',6);
-INSERT INTO "link_targets" VALUES('c391b49e2b0a9f84de81ac776b7a4372',6);
+INSERT INTO "link_targets" VALUES('7166ecdc407947ab0d551ced9c131a89',3);
+INSERT INTO "link_targets" VALUES('e1ed554bf0b94a30c42deb48a14baaf3',3);
+INSERT INTO "link_targets" VALUES('f2f4ea5eefff455e39d3048f9f683648',4);
+INSERT INTO "link_targets" VALUES('fdbb70105877ed35e87f15a72d74fa8b',4);
+INSERT INTO "link_targets" VALUES('84f63625619616aaf16584a9a5674107',5);
+INSERT INTO "link_targets" VALUES('b09096773087b5c32ad8f823e9bc8e22',5);
+INSERT INTO "link_targets" VALUES('aa4c5127ef1e5a604216c5250029814c',6);
+INSERT INTO "link_targets" VALUES('71723af7d9eb8d90e399fe48d13f09e5',6);
 CREATE TABLE mails (
 	id INTEGER NOT NULL, 
 	user_id INTEGER NOT NULL, 
@@ -331,26 +332,26 @@ CREATE TABLE mails (
 	CONSTRAINT pk_mails PRIMARY KEY (id), 
 	CONSTRAINT fk_mails_user_id FOREIGN KEY(user_id) REFERENCES users (id)
 );
-INSERT INTO "mails" VALUES(1,1,'mau1@example.org','Yêu cầu YC-2026-000001: Cơ quan lưu trữ đã tiếp nhận yêu cầu','gAAAAABrJJOgvX704VYVJrNSBeUkmXzmdRt0UhgM_TgEU4zS_tY6EnwJDULVY0w4KLVoonVQvbYTWFX6F4W5ylwzjg-7FHBbWJsoW7SASDkQ4b-EMVPE81hGWlHcl-ZQhUFjxcH06SFOyoYmfYPgABUMppOc1TtuVwTNm0BFIu_dzXOZ2PhZaF0Siws6KgB-rAVl0r7anbpWQOnuzFkL77ymNFSlhYhjgzJ9gMPNhjzf8xB97QVe7bveyoDMkvu1329wgB2_ucOFNaBbBKMN3p4hRGSIDzKZR2CDrAj1QQ6gs-JjRLmG7k4=','2026-12-18 02:00:00.000000',NULL);
-INSERT INTO "mails" VALUES(2,1,'mau1@example.org','Yêu cầu YC-2026-000001: Đã duyệt 1 mục, thời hạn đến hết ngày 02/01/2027','gAAAAABrJJOg7aT62qVoa6QTtuW2Zj8TXCvF51s0qbvQ69Es0qykKr_LsZyd8sSVyvQJaW8GHidKkjAGNOYzseLBIxNktMMcM9yZwSsbg19e5H7sOHkMTR_j462_GCGqAMkninOdhpXFUR0JtdjT7WSgUnYsd1JA-fIBG-2zvvmkcQJeHwCwQU1CCfQrcPrgYVpt75XcUSpVqLkhLfG1zcB-cY0OrnGp64xwlrDXIrkLglo3tjtPaF7Pw49YYL816Sq02Vjlevxv9-Fs1Bbhvowg4YZcAmU1xKH9MrZaso5d7Nn_6rA3vdU3PatddN4_VsmZY9tjJqzO','2026-12-18 02:00:00.000000',NULL);
-INSERT INTO "mails" VALUES(3,1,'mau1@example.org','Yêu cầu YC-2026-000001: Vui lòng thanh toán 21.000 đ, chậm nhất ngày 25/12/2026','gAAAAABrJJOgJ2yMNL7fhkgmjt7uipatXfX9-THHNOJN7ubAx9srZ3I1C_eRvNujWqSbqaMYk-_i2mPUND4MLHpAEuotkJBxRGT0_qLehRiT-ny0dMIgbi-kS-Wi3PKEYbAGK_nWvPM1SijMP6_0p7gMjkzb1e4WkNXVCck79H7WQZsm8RCoT0XT2pX7KH-N2U9SXD-UvBpTtvwZHqadHTHiAJ_toHOr1DL1H14dUwnBS85WapRn7Pnbe5pyjCpcDkKKzLkFxQWe0uaJn0Zb3B02nK2kBfPAifwWJUV2QOS0Mq5CGMHD497WPFRtQkQEkKtfaimEyB3J','2026-12-18 02:00:00.000000',NULL);
-INSERT INTO "mails" VALUES(4,1,'mau1@example.org','Yêu cầu YC-2026-000001: Khoản thanh toán của bạn đã được xác nhận','gAAAAABrJJOgMducNorb7O78naGfs7UigQcAm0cSPOGfpoNDv5u7rDMImwMTWJCLuHRrgEIo7B5Tyrnu3q0-VKO59ZZI7zcYvak4S0mXvTL8tVpDXeBgtMDsX5IixQgAfL6kX2cKlFCbF7jlvNd6kaZk8jxz6gYdBUa6OeEPutY3PaQ2P-bR1IqjR_ZdY4ZgniYHkExQH9UA5Z9A2LPnjsDx4d9oUFHR0AAPu8l5dGvMIpWngV_bXT4neb7RVdV6e_2C8F2UqEbT2UORXXNWJ2bDc2fq38Y-N-W6d91e2q7ffQk-cDd6Dnj2j8i83Mc4q3AZ9YzYWFjo','2026-12-18 02:00:00.000000',NULL);
-INSERT INTO "mails" VALUES(5,1,'mau1@example.org','Yêu cầu YC-2026-000001: Đã có kết quả','gAAAAABrJJOgknUOleLMwuxWKWZfuSVc9EJloNkK1_a0_NImbcqFIs1YfMxQFtj20AlrEYyuLFbNOxWt-UDMoBZtkcBV-ySlsTWTTSSOUW7-Hatz9nIQJXxXPW-4wbe00k1u7So5nIUgGFxBge7bbEVELIFtiK0_xtVokaadHF3sZBuoZp1VNPpJ7b8-NIeMwcS13hlQiysFHepRXMWZn_Ef0KmMYInsU8tTY2pM3eNespAD8HW8sumXNltJJD5Xiy29VKLtmb7IjL15XffB1a5Kjg28DFX2ZsDV7AcyYnzCvAiHfWaC2NgKOb4gT2a4tqSTw7EjgYMLoDb1pBZOpE5wbybVvpiUwg==','2026-12-18 02:00:00.000000',NULL);
-INSERT INTO "mails" VALUES(6,1,'mau1@example.org','Yêu cầu YC-2026-000002: Cơ quan lưu trữ đã tiếp nhận yêu cầu','gAAAAABrJJOgLzp7sca6UvVOcusGT-dCKhAlQaV-WsW312yepcTMbUuKElldQXljTDXCDbhbrjtFSeMvq7y_aaG3t-Qj1zannLalLJbqV8xT3tgih-JIHJCnqLUUMc8rqVGoL4SLyXa7u-tFWuoD3IJSimYBWfbV--DDzAkzN4AzUK0XFfr9Kt07B3kv1qXN6GPeyTItU1j3UOypW_-T_s7WX3HAZFUhKHzXU2_YFKnKNp8N2dx2XT-vfAneltd6TpeKQ1dRODx4Quj-PFJxJ0Iq5-dZ7dH3yPGLY80WSlsKx_2qqtMJqvc=','2026-12-18 02:00:00.000000',NULL);
-INSERT INTO "mails" VALUES(7,1,'mau1@example.org','Yêu cầu YC-2026-000002: Đã duyệt 1 mục, thời hạn đến hết ngày 02/01/2027','gAAAAABrJJOgYX-rIpjfKOW83WS5cFNAykUUnoSqRgBrKJ7_m7EUb4kv2S_oSPoVf-WndTLQgPHi8yxVe9KtH-_ytOMSbnYc57mZCFikWKqoNgSbYHMjAGJnx3o-vx1kKMUiqI9rOnbgziWCIu1DMlwnVqoumaRsF51dhmBz5CmvBTuWUJELgRYILuf5Ob6myDm1DL-gk4eoE5TKe01uFAcL4oQSC8m67Tv9p8A3ltEUoc9RwU4WNxFsfU2knyeFM8-tZLsGi57F2Jnu2UuYek_EL_LxWEJZFNk7o6IkP0U1eY4vRSiFv5P4h2NEJ8TN5GhIbHrJZfNG','2026-12-18 02:00:00.000000',NULL);
-INSERT INTO "mails" VALUES(8,1,'mau1@example.org','Yêu cầu YC-2026-000002: Vui lòng thanh toán 6.000 đ, chậm nhất ngày 25/12/2026','gAAAAABrJJOg6gcUBpTSMkKlxYgC92Ks720B8WQkEaOeGO0kUlSJjcSYQ2BTW7ni6cQE0fmu8_PcVzps71KqWghrfbaDWljjVRhJvDeoBpJXldV3GWvbkYgw-SwJrNlUwveAEM2XUNYKULN6QU9SBfG66mDUfvk1aPcA5wjW5j882DzAlcKXMvJhtQZW6zXyLODMRHIIMl8fqSNo6CGev57he9Yl4Sa9MLc3tWp76RMPTZiRfLWWN4TI254RcRGHam0kn1RjkIraaoxDLczAgzCPiTERpvN6kiBHi3wUPudKQJNK1s1uKylQDxpWcoe1gRr5SygZ1ID8','2026-12-18 02:00:00.000000',NULL);
-INSERT INTO "mails" VALUES(9,1,'mau1@example.org','Yêu cầu YC-2026-000002: Khoản thanh toán của bạn đã được xác nhận','gAAAAABrJJOgYOOt4DgKiTtdQ7zTcAs2ed01m83WQgaC53a3mufDrL__IvmIQ_q15xocoNBUNdn8UHBMf4fe7kcnUvwMFQCro5SGjo7vjFRGD7VRdOLWQaCOp8JH9xTq-PIa5__39Ioccu3J5G8nOpJlW_VUzXO4ygMh67E9FO8i-rzVE7bCYUBij4vEkamcIl78cXxbK_K0-LO8LwlB4rjBNQxlbqpCylyigwhK-11dxR-DUWRGc4L1mJb8yR5QiB_B-B5HYP7dRNMS9cBYCI9bYBmXCE6QdJfwiCps4nY2YnVZaAG4FWD0ZlELoK-mADNJ8ObvMNIg','2026-12-18 02:00:00.000000',NULL);
-INSERT INTO "mails" VALUES(10,1,'mau1@example.org','Yêu cầu YC-2026-000002: Đã có kết quả','gAAAAABrJJOgDqxuFXChgBZizrOABRKOLlNoReKN5dOm6qvjti0rX2ilk4G0OORvyMz3utmS8rzHlPB1CUNBQ-btJpDVJyvDY8T3dSinxKOPgcolXI6UfmcqJbGpGzpwqvRUcbmahOzgacqkZKRy1aR3H6aADR-h4_bVGc5Qh2U6BoYzSPxCB5RbSplLFK4dLaPm6H7Xo5qaGehHK3SAY-aRYdn86Rsd74G60iMyumhbCwvJE2Lh0ewbGcab0PZruPutrVz4aA7QhcpVizW6xXWD7e2Wfp2tQUj1RdFSCJAtvzL93ulVklMBlTfReSkQGJSPeDJyCiI032wkfa7vKVwXshC5DbbcjQ==','2026-12-18 02:00:00.000000',NULL);
-INSERT INTO "mails" VALUES(11,1,'mau1@example.org','Yêu cầu YC-2026-000003: Cơ quan lưu trữ đã tiếp nhận yêu cầu','gAAAAABrJJOgISlbiOdpUx_V_whfMY25LPuOM0f-hK8b7Y5tovo4fzoRGij4QbRI9oKXGni9eGYuuEsqIEtmBkCbtHVhNe_1mt_vfyiSiFs6eAR2sdvLigQss4DEEbIIIV2umE10WbgUbTQTYF8Riw3t9l3ZnhxiprbO0mFbyF-Stkvq5jzTQFgE1I6C_DGUOZpAEHGgKrXiU6hoX1SzIH5juFy_NTFu5V9AjQnFEhrU-Q_EY-kLMyQOYKYFAh1p_CL-DjQUd_mMKXh0ilSWqe2GMz87HPrEORlsvkzTH7zbD48-xgjQm6k=','2026-12-18 02:00:00.000000',NULL);
-INSERT INTO "mails" VALUES(12,1,'mau1@example.org','Yêu cầu YC-2026-000003: Đã duyệt 1 mục, thời hạn đến hết ngày 02/01/2027','gAAAAABrJJOg954HifHZYCJpCSynebQilzoRjVENfzrikdr9rmu5a8F9ZMyMlbp9kd57S8F4dFN7UP61LLhL7gBVNSw18FccKVHAbWnDKiR-eW5KUFdqwQmfb4KNiAEBN2mPCqSQ1mELlgT-XSIXYG2gEyXm0aZmjQWCsyoPhSY9TFQQfbply2svvtO6s1hw_FnlnoDcb0qz6iXDD4DGQJqbplXha6RMxlhMv1kAs05Oy72o-SINMKGbEyHCOnKP1Ev2JpXXUoPTsM2dbaYxPyVdGdZU4Rzl6fWi6YvCOJeospzUwElbGtq60gboySvvjl5GwgV7kXv5','2026-12-18 02:00:00.000000',NULL);
-INSERT INTO "mails" VALUES(13,1,'mau1@example.org','Yêu cầu YC-2026-000003: Vui lòng thanh toán 21.000 đ, chậm nhất ngày 25/12/2026','gAAAAABrJJOgn2uExoCOJnGV1KshvhgpiM1GFI-yk89SiBySZqUgq0daDpHNc_AENkK3vQSVN-zhhK6XPuFl0Vm3DVVr0w8Zoia99Jb2o9qJOsjEhzOJVSyPebaVcQnzbzEQrbaZcImxNJK33FJAsiRsg36Eb37-nCZVAnK06EYmgA0V2AifFCr-rqAkGvmZ9f04N33dIz1sJD8J9FpY5clJtfzT2XNd-k3icqiPD1pdKwIWyLaBzfYQj2fWpmJv6tnDLsQNdPRBB09030ViHOuQLEjk6lkAYiVCvUStxtY6geEYy1ecMIgTC5XCcqLPleFG8WkGFGnr','2026-12-18 02:00:00.000000',NULL);
-INSERT INTO "mails" VALUES(14,1,'mau1@example.org','Yêu cầu YC-2026-000004: Cơ quan lưu trữ đã tiếp nhận yêu cầu','gAAAAABrJJOgW40H85ExLP8EycAO0kgIADs8-1rgCo47XU5Dcy3Wh0KkBJCVSpMOhPseu1dXpDfMSFyopVfmlPVHNPRmjS3R3iAxXdqJBUIuwpK95Kw6Hv-yHca1XUqwAkF1bt0WBlNt-yu4kk4SCTNDgo68hQ9buzzZHYZbPw7cqC9ocFsWcF-cb5UUNYkyRY-Mw6jtL9-65gywbyXzdTiNWJ3P3D7sCVRIMDOwVuy9ATpE0Ukq1F-1h4xvm-LluNgSt3n3-BYxI_8EDtEkT2UiQDpe0O1ZEQqcjFKaTbJ6ci7wZPK3ahA=','2026-12-18 02:00:00.000000',NULL);
-INSERT INTO "mails" VALUES(15,1,'mau1@example.org','Yêu cầu YC-2026-000004: 1 mục không được duyệt','gAAAAABrJJOg15HlvBpd_-sWbssWapZwpe2rJHkgUmJ5avZ6CNCMCYGg9kezhTXUzAHml1_Q21L0GdJ-an-NHTy6uRdyJADb0pifh98yIikWBxBRF5sonDM6in5jN0qwCk_aEc-HkVO2HxRRfIBF9Y-glIffCHcxsdpmlcu78Orzct5QzNFit3xYDvnikPKSuI352aRiHv8DTJdHM_7X8OQVUIM6m_Tnc_VwtvAnMiONMH5GqoKqEqTw-_Jo-sS7lCKZdeZelBND9L4UvdjQKywP7GInM1OFNx7-Nhvk4kQxmlGgsBp6H_j8v2BsKjoo9yJvFu3tUty6IuFTLEvBNV7AmXN4Xels1g==','2026-12-18 02:00:00.000000',NULL);
-INSERT INTO "mails" VALUES(16,1,'mau1@example.org','Yêu cầu YC-2026-000005: Cơ quan lưu trữ đã tiếp nhận yêu cầu','gAAAAABrJJOgBAJ9rYbvEDBp5N8kvVFZG65GMVAzQdRfJS_jng5LcwKl21fhV77hLiFNVnjIHRCA95qz4sDe6Dq1l10NpiKnb6s6_RWSGpzCNuDb0PHJBMi6Gl-SIpCX4LxgYM2eeWXgk3l51X1MjrntXrBnTyb5yWZ0ttob2wLpzlpNj2Z9Ghig45FupHlbbUH2blwG3VetCTdiq4MN8Ig9CgqFnH_I-SnRL6xBmJeTjMo_8bqeZIfl4BhIlq880OEBpNnPqpADgzDWVmDfUjCsR7ZyCvzPuNjQpBfs9zdAKQD-GCr0myk=','2026-12-18 02:00:00.000000',NULL);
-INSERT INTO "mails" VALUES(17,1,'mau1@example.org','Yêu cầu YC-2026-000006: Cơ quan lưu trữ đã tiếp nhận yêu cầu','gAAAAABrJJOgSQyKHjyI7Jmk2fgtG8UgL9ZXULpO-uAI68qUY1DxycLOOPJrR5c41G5IOvgar07Wtpae3_xPIssO2vHWKPy5d8pWYNnsV0MRQO3D2kPvsp9otOHWwFAngCj91-x7rXLrzPnNInge-pHP9aYEPF0ZE91OX0ayqBEoQAU_vPUV7CQnjCnm4UNbe9suphaTVpssBewh0-dOmMhwTKYfu8HzGJP0zNlBM45smDLp4G-Jjeq4ARq_CKE9iMz1ZOXBPcqazRTFMMbvB1NNPKH5TibnIeJAb_jOZaB4z70OBsoceUw=','2026-12-18 02:00:00.000000',NULL);
-INSERT INTO "mails" VALUES(18,1,'mau1@example.org','Yêu cầu YC-2026-000006: Đã duyệt 1 mục, thời hạn đến hết ngày 02/01/2027','gAAAAABrJJOgSJV5sIaezT-YdZDoLTpad41Kp3WD_Ex9jIX9CSr275QRnIfbaxGCNXKO0w0s1XP8hLGGryWOi0qrKV0_9dHgx9u1ty8fXsNSZjJNfm9bZc0vY8-XL21_Lfv0orrplVe8bE_Rag7-1ifFdkcpil5YXnktp1ZyQU_hyJ1yhzfUw-XwH9ZpdWKPKDX_BmoQEJFBAy1RJ6VLlWFLvGPSpmIwesyimdJURjZGshRp1pgq7TW83ojN1Ol5XJSTDqVB2NHmLW5TL-dL9klkpSiGPoCZorhWSpmm89wRNLdD9Y49ES5jTYKgN-fNMITim86Tmh2c','2026-12-18 02:00:00.000000',NULL);
-INSERT INTO "mails" VALUES(19,1,'mau1@example.org','Yêu cầu YC-2026-000006: Vui lòng thanh toán 100.000 đ, chậm nhất ngày 25/12/2026','gAAAAABrJJOgGQQACp1ZeLDAht4rFdsCYUcC8H2zVEY9Qg-6CWfj4_G_jN0xITToMPzfARLuyZ6pd2_YfE7-zKt3eGIa3rNjv0jBXzdkNJbpbnIjRJru7lmiApyDIiAVNXGRxjBvRJcQ-sbSWWKVIVz3qHLCeRe_f-gLc5OLUPl1ULtZ_6sFDxbos4Pr-cBJd1zamG3wKFw6S4NWS29-Q3ESPEu4Hb9t1KKpyo9NUKdOPssMTLVEVrf_q_KkDYv8ep6ul8BBpYEoAO_R_AvBFYdAZpFdPS29Qru5WiBx79JcwRYFtBYfR9STPSGMmaIZGiqzGavnKXnr','2026-12-18 02:00:00.000000',NULL);
-INSERT INTO "mails" VALUES(20,1,'mau1@example.org','Yêu cầu YC-2026-000006: Khoản thanh toán của bạn đã được xác nhận','gAAAAABrJJOgPESAXG0I5rmXlPPEuqUI1vzbR9v9mAcBmD7qw_BxRfDcWlTWRoHYLEXQVKX0L_Dfpb6cH9Ov7GSd9pTtQ0K9h5sPPBSk8lBclb2PXR_RhrCLC1ky91cRqAe8tf9YwqXUU5JJ3GQeCIFWC9mlDFzelQ4NAZVFBYB8JU9hEVsaXS9MS7BgRpk31Sme2I23ENCK38KMpjLZiRS5GeIS0P3ioygOurWkrnpXkWAQMcFZy8QpfS54EpRFz-4S7Cu2vsgHMdo9KDoDUY38enUxZhu46i4zyax0H9-jr9UWPT7C96YpaLXG4R_rOr2qZxuMWdYM','2026-12-18 02:00:00.000000',NULL);
+INSERT INTO "mails" VALUES(1,1,'mau1@example.org','Yêu cầu YC-2026-000001: Cơ quan lưu trữ đã tiếp nhận yêu cầu','gAAAAABrJJOgt7xehnow6RBSq065FANXdSJS9r7hexvXY2HkowLtIDt5GY7WVxbKT1gOmQe3HXrp0-JSss8l3IyDogJ9gHBQc3o6teEZhaJkSDbA_zqv-OdyObVYnGYSDrRuJI5BzQ9UZ-hL86yyoq8Z4cKMFK3gjQ--ovzt3oNo5Sq2hl9s6brrTStQgms3TzH8JWIRht3H1Vs8_GtN-vY9ylz_N3P0-6vXsLAUNR_q4ZHzaeJ-mpZBuJWDPNmSAGOclDP6HB307VEYkgKOddqyMtT8Lvd17zZZI082qfbCL7n2utDmPj8=','2026-12-18 02:00:00.000000',NULL);
+INSERT INTO "mails" VALUES(2,1,'mau1@example.org','Yêu cầu YC-2026-000001: Đã duyệt 1 mục, thời hạn đến hết ngày 02/01/2027','gAAAAABrJJOgEXSi4AHHcwfC9_ZdiOnLDYdmykLscTw1_hzzmvwlxE7nsLBvUU8JaG7HQ9xXYwv9tFM52krXuVF5z1t52aMoAcSWJsjINSl71AFlnk58nqfAw1ly3iDI5Y3D6Ym0ofFoSwpabredB1Rb5dnhRt5yVM5o0Kai66ed9J0v34qWMIAudNR8j765qB4cMHJ4BFnT30AvecsEuWtGQEcLJP06DfWSZajAGNmOJB-FNX1tRXayf1i50qR62PmMLgcuFFbiqbDbyVPs-wfnxYhSK4PRLL3PrX5Huj56D5qE4RoeKt29a1xCvjkqp-dztRvj5h7L','2026-12-18 02:00:00.000000',NULL);
+INSERT INTO "mails" VALUES(3,1,'mau1@example.org','Yêu cầu YC-2026-000001: Vui lòng thanh toán 21.000 đ, chậm nhất ngày 25/12/2026','gAAAAABrJJOgvRgUxbSXKG8Qus0N14gGGV5A3vrB2IySaBd5wPVZ0vVVuj97oJgfi0Y83rMlWEjFLUhIlYm-YB-p2WvFBrCWdPW9xir_4YZY1iSjv1PGptjlfVfKKbrVyVIPNGjRgMNjMaO8GOdHiyAEOFVhWt369aE0z9Zv1Xs4VyK8IMvm1dxd1ec2ymW4OleUCoeRSHtywPVOf1E-vaaijhG0XIk6As2-6XG0lwk-qcI44CyXFFYD_5e_wiK8YxgvJ563jwJ769HX_JWDOQvDIAOX0gZyp0EGH42Rs5BVxveYa9Dg3vXmDfYsSdNM5MmZa_A1pYQS','2026-12-18 02:00:00.000000',NULL);
+INSERT INTO "mails" VALUES(4,1,'mau1@example.org','Yêu cầu YC-2026-000001: Khoản thanh toán của bạn đã được xác nhận','gAAAAABrJJOgrSfkjI-saNDT-K8sfEaH4eftvnT3cKabV8M_1WAqruOVQz66qT9ODVgaVhWBlpNUz_HunCOLiRY7uVf6-l1Yq6DyTSa7Ci8JclMXy0mmBihn0gEYZnUK6wDrKHJywJOcCc4OXa_LSv_9naHPHWCA6_fuY-9chkhJtEdBzbdTpDVYBzeL_c55k4TdtPPXvLPkoECa6CpAHrGxFmlJ3fOzQF5VfEJAZrygUifyWukuuYW9aNbil5Ff5uDhBg9WQqX016MkIjapbnVuL-8SYFruylHwFAvBRUT-3bm4fmjuWib5TNE_bctr_g3N3WqdIkhQ','2026-12-18 02:00:00.000000',NULL);
+INSERT INTO "mails" VALUES(5,1,'mau1@example.org','Yêu cầu YC-2026-000001: Đã có kết quả','gAAAAABrJJOg64rwZcJEljxQ_yQhepoOTjybBR6bnQM5jR__pf9PWe8-34xFzOaBE1wZOfnzaHA4EokE5SMzM2PVAGHAUPz46vMsixD-GzliNESLJhjCk--S4ZA60AW2IuDELgiZHDvppxJe1MXoh5RZCN42p6yBhyF7CmTpcGP3GGZc-sQyE6HyoeTF2zi6bHH-9n5KtsnvT1HUHW8HlT5qE4h1pjcb7dC5fMmXmS6iDOcvmgqudrBgq-9r-sbFjFumTU477sKaZU8eT0saWyufShDiuVJj7ROWEEe9GKmrw21g9NAekzznWoAlXxEccIul1czQUwFWs7UzTHel7kaWiVFpw_KS4g==','2026-12-18 02:00:00.000000',NULL);
+INSERT INTO "mails" VALUES(6,1,'mau1@example.org','Yêu cầu YC-2026-000002: Cơ quan lưu trữ đã tiếp nhận yêu cầu','gAAAAABrJJOgAMoEtBwFRgeifwcxe6a7mPIe8Riynch6xYpBkXPxYNg75XPlMlhaOl3HRDosvnAwhXU6c0KuSOuqMiy_4UVEvPzuOXfkR0VPrAekyaHrVPLWulPFkNJ4aHRPK4u7AiHT0mZUJg0dt3XTx-BhK-GI8A6vetou2tLYIfyw7NwMIKgAriX6Ay6_pMi1nr1J_JRc6Ss0b7BbX36kJjLVLd0gxbBi6i4skQVmAGwuMYOZw1jgOetzwdq6N4ewaDBOF3JckZbsvs-iNDAtcJDTxXCEem4XCEaZlRVhB99eRYZxMkE=','2026-12-18 02:00:00.000000',NULL);
+INSERT INTO "mails" VALUES(7,1,'mau1@example.org','Yêu cầu YC-2026-000002: Đã duyệt 1 mục, thời hạn đến hết ngày 02/01/2027','gAAAAABrJJOgnVSH8GLe-TqXWVmcr3o6bfMEpsFbdyGm7XshqGLbr_6cg-kJDhFPgM9mT5wOY0VGu5lzkKsL5Rpmge5wvWAL5vahbeRLoFDDWVNsk8yA5lVCwwwj5i6jhVUviliiNIGWiM7KlRA3oFj2XvbKBVsMw3jFC4tI_PqwoMcqRE9t8kAwfxL1YcJDQpRBB7mL0YRs48TpKFdQWCoYdRyVLjfdwGlFR-ga5jiJ3wVnvhVFonvc97tyPcXqpDzqBf8cdC5KIGEodX-UBdRZdESRYCDZ-mjMCRJwWC0e1hn7pV5jX832Ynd1O2-ePlfBBH7Qas7A','2026-12-18 02:00:00.000000',NULL);
+INSERT INTO "mails" VALUES(8,1,'mau1@example.org','Yêu cầu YC-2026-000002: Vui lòng thanh toán 6.000 đ, chậm nhất ngày 25/12/2026','gAAAAABrJJOglqh_2sEETSNPJAGmlwZdFp3elBwCNKsrdsWk94BOJ3NvTorOHqXFl0UGVE_IBTuKVpGFW_KcVxoKBmD6jpQ6HQUMGAuNyarB7HzFOL9hNjAoAtR_xjkZKAf_l6Q9xmneen59pJ7BdHMuRTlKlO2zE9c7Bu9ncWerM5Qjnq3kX8XQTuDJnFnxwcCgLOZUGHM0WkouT351f7LUVeg-OQ3Ic_35UfRTTlD2BzdxZDLA1qndflAaKkEu6w4x-6LB6YbWSk4rei90i0sxem5pIk2MvD1GCAzE6MgfWgiremuBxzmXZMiEGO_rCAd14CRZyvo8','2026-12-18 02:00:00.000000',NULL);
+INSERT INTO "mails" VALUES(9,1,'mau1@example.org','Yêu cầu YC-2026-000002: Khoản thanh toán của bạn đã được xác nhận','gAAAAABrJJOgZR6aERx5-RqP7249jfEaIxF5Wg_o_lsIllfHBlbOTseL_mAlDE9m4sQwCChFTZeszdbv73e-UK5JcE4dJtECgoOdJiHgwu-mRV6dndhTbB5kyGudveM-i48PdZ-UHvTSTm8K8_CHXx3doaUtabONdJmOceVlxkPhimNHg_zrl6Yc3j9SQYR2j7WwPNLqlNqAzVuAoCRmdSXfYbYS-mAjbZR1Y6rn8jDIfbdxHYIxGyOBTBDzGhyUUanAf9xnSkme9Ya_SU7r-FIq9VedKkfixmjBSj2pFJR-g9kZF92RbclFy6dYSjeByCgPE_ug4vbb','2026-12-18 02:00:00.000000',NULL);
+INSERT INTO "mails" VALUES(10,1,'mau1@example.org','Yêu cầu YC-2026-000002: Đã có kết quả','gAAAAABrJJOg5F0E7bhQnhpdGqDzMcLUbtQmmVb-22hbWG8Z6WKWObtMC4O-1UZYRu4SYVE9xhXDw7ZKd2N95ERa16OjYaphhG-isFKRzlNR5iw-eJ20VDi7n_b6vVs1iBP_eqmW-XvNuUvwT81VOZgXCrhFPwq6HYgofE3LmZ3WmB3hwIE0KtxIxWJ8tsWeAKJR_e9-TQ9FgqzsWBYP8uBIH7QNSti1eeclbET45AYTwmiA42KHQAA98PUYDOZW4PEof3xRRycNUf_nR9Rtsw13XZ5ibfmbJzRszEv0gbszM6XAb9OKB90h07-zzGuKah2ECTJOzwfHRoKwyBeqYmNCzWSiPY6fQQ==','2026-12-18 02:00:00.000000',NULL);
+INSERT INTO "mails" VALUES(11,1,'mau1@example.org','Yêu cầu YC-2026-000003: Cơ quan lưu trữ đã tiếp nhận yêu cầu','gAAAAABrJJOgWOG5aX_XIcWMJ-Dj0ZZaParc-LeOr6sVGTtewVFE8pkMLHsGHwE7bRsO_Mka5ZHyXux4jfkPmHQDZwvhhwNTckY5vg4cZtjneZcX9s-AtRerpId5sKfCOMAEMOYzQfmbmge3La-KYVCE9D_iV6OKIZLRxA4TiI847myJLWtEfcCNSvfuAHlxLisFV65ExHPBSThhBuruX9fLeok7GejFGNtHcf8bABsZiD8Zol5enMWsWfXn4hOa82c5Uhnw3tmNfNr8aWeqqxMy6nPBXXQglNhD32GHI-EflsIjBA8GOlI=','2026-12-18 02:00:00.000000',NULL);
+INSERT INTO "mails" VALUES(12,1,'mau1@example.org','Yêu cầu YC-2026-000003: Đã duyệt 1 mục, thời hạn đến hết ngày 02/01/2027','gAAAAABrJJOgBSe7KN05lpq9V5NHF7v8lKOU5NWLRpTs5eL_jrr5u1peSGpCc-a483TioMqlefOmSmGzztgUmE12HBMD8DF-BaHJYw4yjt4tsciM1kQJDpgzfHkWR6GU7sG6a8NOz32I4nxZllEfBnh_-CLFi0DNvR90Ws80CFxqe2ZqfJ2yRFw9FQ8vF6Muy_ife5bo7O_JURYz3xcYQHfHU_Vnw8cm_85e4QNU1U7XY1sIilkm2-RUgnVcDdYSSofFjkvfYTnTxfP7J7xTRmm1QGSYi2ZTkHtxY3AINcSA1hBQIUWDXJ9zdMRnElvS7bAHD4P8YEbM','2026-12-18 02:00:00.000000',NULL);
+INSERT INTO "mails" VALUES(13,1,'mau1@example.org','Yêu cầu YC-2026-000003: Vui lòng thanh toán 21.000 đ, chậm nhất ngày 25/12/2026','gAAAAABrJJOgotX3HgD4J6u-enUueuzP_hi56fx24n2_NZaOhNcUDaG1YzQcCVmWv8bkY-PnLm3HwCVj80cpjDMD2ebpQ7hrZB7cWB3YjMN79lgwxE_brmhI3J4Hi5ucxw2nsJhLF-rsQln1DBjreko-i8siDqdyfoWibrPtXDQZ3xFY5kYw2jtoR8Bok7M8PyWiqYgAA3gW4FhgXDbia_ir637Rm7QUX0W_qbN6uKQhskLmNUj9GmE6f6Z63KNAbAAxvJ9vCGKvrX0ld_CgtDJtM8OanarTFAdVvskbIoEwjaVJrZOXsDarsxXRQkwVBmoaFKOzdjzP','2026-12-18 02:00:00.000000',NULL);
+INSERT INTO "mails" VALUES(14,1,'mau1@example.org','Yêu cầu YC-2026-000004: Cơ quan lưu trữ đã tiếp nhận yêu cầu','gAAAAABrJJOgy8wuF6Oijf45OBm3NTb3S0IRGRPG0zid521PczhU2t3gypk8FOB1r794JxXu2w_P-wbOrBdsTDf_wbko7PGQ6xA-O204RpHlbqdw66YRQYoFrOuAKO_ndX7gDNcyjz_vMF_5xxYwLJ7CxzwyhqR1sCnWNFNqGwokD91oSS6whwjJHTUGfamlIEe-q5xGlR4nBxJYX5PM00TljCFevNqbiNJepx0Cp4QQazPdLWUtMB39pDq6djRJqZr1CA7P81SKL8d-VcOcxSSRJ-4RhqJpdiOpqKLbvInKnxW3KsOM6oc=','2026-12-18 02:00:00.000000',NULL);
+INSERT INTO "mails" VALUES(15,1,'mau1@example.org','Yêu cầu YC-2026-000004: 1 mục không được duyệt','gAAAAABrJJOgOOt1T8_eF-AfBZez9CB9qzxoOcLT4Sq5LmTX3HUuMdWMSQcatM67yt3ddoj4hVGokToW-JKQKbhopZXO6OzdeEtvv1yKVVcdxDgP6G8f5VIuSjyBDqEyuQM7iXLEaaakqJ5R6X0x9zHF5aIToPfmIgYZ9YHBlN8IWqbgue4PhPPEsGkW38nRFv6620ynzZK8whXP72EMdmaNimTLgA_WwxNyX_cmtM0ETF3UFF8bvZwM8oTL9NF6tLuDIJ4D73IQqU4SamjDJo_mx8nqZlW8oWT2vitFSxLbtS9Et1rreHxdUFXkhD1vaykHFMGIL33HVjYMtotdCTPy_q3jUeFSyQ==','2026-12-18 02:00:00.000000',NULL);
+INSERT INTO "mails" VALUES(16,1,'mau1@example.org','Yêu cầu YC-2026-000005: Cơ quan lưu trữ đã tiếp nhận yêu cầu','gAAAAABrJJOgEXgSgfE1cwnp9oofMYYuH23zV9RjRoYSrOmx4QArCPYAJTcYEHqriCuDYAsYVwgeQ1kEmaae9-wwdZhvTCAtfaMhksqVCkq5urFsO_HxRutDFYBhVxDkvMVq0KYZr5huYJaAYhWMG7KXSE9iwI18kT8OOgw-vE70WvocfRfpOFrBGN2sR2ffFjr6mGuxSIdXRUSCgz0UiWssOF2k4E1rL7ZNvMb_VvoQ7kKQerx0Bvxvgw5MLdokFX9IihBClvYntv4Fcfajtd8s_MF_6Ef8sMkvVXdzq8pwCvv57P3-3yw=','2026-12-18 02:00:00.000000',NULL);
+INSERT INTO "mails" VALUES(17,1,'mau1@example.org','Yêu cầu YC-2026-000006: Cơ quan lưu trữ đã tiếp nhận yêu cầu','gAAAAABrJJOgYVGXUmcfeagrvKWqGxLayMYIEOFTRwf6oGZj7GdGzI3uNOMqwwYCnctxXuF3beph0EtBfv9DbH2VP17P0kjbXGJd4JamJLVdGFA2lABfxV8sOgEE368HXTlon6ZnJS_F95LJuAh3pIBwnzjWifmoDtVyHOyO2ubrM0cS8J0j3kh0NNXOGzIC2zey1EK1TaZQYrCGz9o7eqbHJEeVQ_YoRV0o0BWUjJQN_5MT2LBQTizrJg7H3mJe529OuE6s8yWrlSOR78MoJ5tIsiCSMHHrpCk56qfAKXJKnWXq3nEC8LY=','2026-12-18 02:00:00.000000',NULL);
+INSERT INTO "mails" VALUES(18,1,'mau1@example.org','Yêu cầu YC-2026-000006: Đã duyệt 1 mục, thời hạn đến hết ngày 02/01/2027','gAAAAABrJJOgAPsAESWx0QpggaAlzllaPAkcW2HoL3PjBLqr61JHx77cVyWYJmXE72GjH8TqMlJtaESO6D1da0lGx168CKjWjUkLAVUaT_D3UycEU-JpD_poqBjeNFkljLwNI1yiVE7AjY2wUiSM2PEu2RrngO8LbFnQWa1aFOhRLCqRQGFctDgf1G6EkrzEQ5jPXUWAqxAbNKgfPiPsVAnIJdrRYVZPmE6GbPZVgeU1BsNboPe0Uy6pgK7k-rip_QrnTASvjyk-okPjGrrKfzjgzHtfy6C-56wPp7IDSXzau_3gFwHHmSExyIfIvqB6AEjRZoZjWvBR','2026-12-18 02:00:00.000000',NULL);
+INSERT INTO "mails" VALUES(19,1,'mau1@example.org','Yêu cầu YC-2026-000006: Vui lòng thanh toán 100.000 đ, chậm nhất ngày 25/12/2026','gAAAAABrJJOg9EC5mUjoHcmre7Sb8xWMwu2nQYmXAYZiX4NgORlJRQsRIlb8g0MO7ilDoaas1nuzPGMItv_k95QE-85bPc23-xV-pYneOi4kUieWvjc0Rr4zvzYnfi5YnXGodH71GlCvAhNCwJHrKGnXwgq7I3mK80dPJwoHqfydUAwM0ABHux1mjYFuOHdrLsgl5BVscDe1DL5UMbfKSHd71fxvPCVIycYs54NCMCQlfbh_d8e4y7fY4SI-Fk9IhxVfL3U_sm2yx52w4RUemxBkhxYsIPLLSgWrQd4RWN-MwDbNvrJh1HIL_YuGVOpT8gvPqlsnkTXB','2026-12-18 02:00:00.000000',NULL);
+INSERT INTO "mails" VALUES(20,1,'mau1@example.org','Yêu cầu YC-2026-000006: Khoản thanh toán của bạn đã được xác nhận','gAAAAABrJJOgU3Jms2pFTcraoROb1rrYBB52S9CC8vq21kIsrv9i3VEW_X2snfl2llMyy2T8tTdyIlXUnFV5buWWeeyiEe4-f5L23hIzk4iDaQxub3dyYl6j0wLuUUFURwSnJYJGj26CnjwkxhYXa0qIT7ibY8aGnU-B7t9dN-vRtVXsYJBCBAkgcp_AgMeg7PQVjwdzNGlUKtOx-g3TmweY0Noduwc82_enDhJf3kAaqRrHp43qGGsfVRNgbZKDseNOCHlsVrDCNQD8BZAhUkIxvLR_zemt-XB4ej_sMIixXZ9b7yb33eHIKIdN3CIBNLo1FXR59Az5','2026-12-18 02:00:00.000000',NULL);
 CREATE TABLE notices (
 	id INTEGER NOT NULL, 
 	user_id INTEGER NOT NULL, 
@@ -392,7 +393,7 @@ CREATE TABLE packages (
 	CONSTRAINT pk_packages PRIMARY KEY (id), 
 	CONSTRAINT uq_packages_path UNIQUE (path)
 );
-INSERT INTO "packages" VALUES(1,'{root}/packages/P1.2020.01.zip','circular-05','secret-1ca672be4647991bd718f8a1a77d1276','bf1458b78bf04ab5720cf277160aee79731fa29b7678245eb37eb0d665b80f24','2026-12-18 02:00:00.000000','{"edition": {"fonds": "P1", "title": "a48926131461ff7dc383038e2ec0c97294a5f8cb7c87f24ca6b9179868e2c535", "content": "5009e15a1a80519c7ba36b34af29a5154157e18e20b57474ac0637c333d6fa21", "uuid": "60dee8c0-44d5-4da9-94d5-b2bc7c3facf3", "revision": "NEW", "created": "2026-01-01T02:00:00.000000+00:00", "mode": "open"}, "yields_to": "", "fonds": null, "access": null, "documents": 4, "secret": 1, "findings": [{"severity": "warning", "code": "secret", "file": null, "message": {"template": "Secret records, counted but not stored: %(count)s.", "values": {"count": 1}}}]}');
+INSERT INTO "packages" VALUES(1,'{root}/packages/P1.2020.01.zip','circular-05','secret-92346b7d3460613ce3f3d2122dcad1b9','828ce39ff6958bf4315b6709e9fc7a634141e6def72cb317e602aab054cd823b','2026-12-18 02:00:00.000000','{"edition": {"fonds": "P1", "title": "a85449dac83c948b4397a3c281193c1041a52f4a7dd8b527ae5b8acbb7b71590", "content": "acccb7921126925813602d2bbbca0c26bfc26f5c51cdbeea239e85861d7afdb6", "uuid": "e89401b9-8f67-4c1e-9dfe-244f28df2b03", "revision": "NEW", "created": "2026-01-01T02:00:00.000000+00:00", "mode": "open"}, "yields_to": "", "fonds": null, "access": null, "documents": 4, "secret": 1, "findings": [{"severity": "warning", "code": "secret", "file": null, "message": {"template": "Secret records, counted but not stored: %(count)s.", "values": {"count": 1}}}]}');
 CREATE TABLE page_texts (
 	file_id INTEGER NOT NULL, 
 	page INTEGER NOT NULL, 
@@ -417,9 +418,9 @@ CREATE TABLE payments (
 	CONSTRAINT fk_payments_invoice_id FOREIGN KEY(invoice_id) REFERENCES invoices (id), 
 	CONSTRAINT uq_payments_channel_reference UNIQUE (channel, reference)
 );
-INSERT INTO "payments" VALUES(1,1,'counter','confirmed PD4049271158',21000,'settled','2026-12-18 02:00:00.000000',4);
-INSERT INTO "payments" VALUES(2,2,'counter','confirmed PD0011726380',6000,'settled','2026-12-18 02:00:00.000000',4);
-INSERT INTO "payments" VALUES(3,4,'counter','confirmed PD1942953687',100000,'settled','2026-12-18 02:00:00.000000',4);
+INSERT INTO "payments" VALUES(1,1,'counter','confirmed PD4165682344',21000,'settled','2026-12-18 02:00:00.000000',4);
+INSERT INTO "payments" VALUES(2,2,'counter','confirmed PD8269003848',6000,'settled','2026-12-18 02:00:00.000000',4);
+INSERT INTO "payments" VALUES(3,4,'counter','confirmed PD3417028616',100000,'settled','2026-12-18 02:00:00.000000',4);
 CREATE TABLE published_codes (
 	code TEXT NOT NULL, 
 	record_id INTEGER NOT NULL, 
@@ -488,7 +489,7 @@ INSERT INTO "records" VALUES(2,'P1.2020.01','dossier',1,1,1,0,NULL,NULL,'Hồ s�
 INSERT INTO "records" VALUES(3,'P1.2020.01.0000001','document',2,1,1,1,NULL,NULL,'Ảnh cầu Long Biên',NULL,NULL,'','','','','["vie"]','','','picture','',NULL,0,'{"arcDocCode": "P1.2020.01.0000001", "subject": "Ảnh cầu Long Biên", "mode": "01", "language": "01"}','open',0,NULL,0,NULL,NULL,0,'pages','none','open',1,1,'2026-12-18 02:00:00.000000');
 INSERT INTO "records" VALUES(4,'P1.2020.01.0000002','document',2,1,1,2,NULL,NULL,'Văn bản bridge',NULL,NULL,'','','','','["vie"]','','','text','',NULL,0,'{"arcDocCode": "P1.2020.01.0000002", "subject": "Văn bản bridge", "mode": "01", "language": "01"}','open',0,NULL,0,NULL,NULL,0,'pages','none','open',1,1,'2026-12-18 02:00:00.000000');
 INSERT INTO "records" VALUES(5,'P1.2020.01.0000003','document',2,1,1,3,NULL,NULL,'Văn bản limited',NULL,NULL,'','','','','["vie"]','','','text','',NULL,0,'{"arcDocCode": "P1.2020.01.0000003", "subject": "Văn bản limited", "mode": "02", "language": "01"}','conditional',0,NULL,0,NULL,NULL,0,'pages','none','conditional',1,0,'2026-12-18 02:00:00.000000');
-INSERT INTO "records" VALUES(6,'secret-ce99c1d260285377ae165b07593d70a4','document',2,1,1,0,NULL,NULL,'',NULL,NULL,'','','','','[]','','',NULL,'',NULL,0,'{}','secret',0,NULL,0,NULL,NULL,0,'pages','none','secret',0,0,'2026-12-18 02:00:00.000000');
+INSERT INTO "records" VALUES(6,'secret-f93df656448460f7d5360609b24ddf06','document',2,1,1,0,NULL,NULL,'',NULL,NULL,'','','','','[]','','',NULL,'',NULL,0,'{}','secret',0,NULL,0,NULL,NULL,0,'pages','none','secret',0,0,'2026-12-18 02:00:00.000000');
 CREATE TABLE recovery_codes (
 	user_id INTEGER NOT NULL, 
 	digest TEXT NOT NULL, 
@@ -589,27 +590,27 @@ CREATE TABLE signer_certificates (
 	first_used_at DATETIME NOT NULL, 
 	CONSTRAINT pk_signer_certificates PRIMARY KEY (fingerprint)
 );
-INSERT INTO "signer_certificates" VALUES('d57cfa2042083f3b09666192d8861ae07c1738962c9a50c3cc1e223f38605a65','-----BEGIN CERTIFICATE-----
-MIIDszCCApugAwIBAgIUfrIdIwnGMJvquQUOpoDunncsnSEwDQYJKoZIhvcNAQEL
+INSERT INTO "signer_certificates" VALUES('ede00e1a2cf67cb7a8c67d8134b0dd227df60004a80ae5614b3da366cd368a96','-----BEGIN CERTIFICATE-----
+MIIDszCCApugAwIBAgIUV4t22B4GFkNVcQUqxwC4d2d4VtQwDQYJKoZIhvcNAQEL
 BQAwczELMAkGA1UEBhMCVk4xJTAjBgNVBAsMHFRFU1QgU0lHTkVSIC0gTk8gTEVH
 QUwgVkFMVUUxPTA7BgNVBAMMNEzGsHUgdHLhu68gbOG7i2NoIHPhu60gdOG7iW5o
 IE3huqt1IChUSOG7rCBOR0hJ4buGTSkwHhcNMjUxMjE4MDIwMDAwWhcNMzYxMjE1
 MDIwMDAwWjBzMQswCQYDVQQGEwJWTjElMCMGA1UECwwcVEVTVCBTSUdORVIgLSBO
 TyBMRUdBTCBWQUxVRTE9MDsGA1UEAww0TMawdSB0cuG7ryBs4buLY2ggc+G7rSB0
 4buJbmggTeG6q3UgKFRI4busIE5HSEnhu4ZNKTCCASIwDQYJKoZIhvcNAQEBBQAD
-ggEPADCCAQoCggEBALKd12M/i0IE4zt2KHpTJJX4yqh699UwW5UnPUAmQq1ttkQ3
-qB7PZbC3mnCJAyjkqDeIbFjvHQ5pEYcRKGUuXCa0SYWxAW1nk1DMYJPAZQbFbG+J
-trJeLq2JfVFNAZ41Z6hFAss6UBKs7X9bxb8SfKxmOgFIY6C3OMk5WesgBZHqeSUu
-xLGPX2Kz7Mp63PYJll4BmIoL7ScrtZEatn17QyLlI4dTX/TWwRrH3Uh8WSeSaPFw
-BgmouOcKobWW6bUlaIqyNbXFW8UpKi8zuGQvBLf2h6ZHa6mXBR2J5JS2YAR/tesI
-46IMfFJl0xt3aFCwmn8k7RwiHRHht9OS/AGgGFcCAwEAAaM/MD0wDAYDVR0TAQH/
-BAIwADAOBgNVHQ8BAf8EBAMCBsAwHQYDVR0OBBYEFOXEH0CRBFl7wFd8x6tboTZZ
-BRM8MA0GCSqGSIb3DQEBCwUAA4IBAQBhkeLjLNZnMqeydHV6msPyrHNJq9en/EY1
-jXW6AQkch4KwFSegEFTYH9MC/XhGzpDktvygSlRDnZ3CPFR3+pT6T+A6VpDH9EpZ
-81OqWTOm5fXUSm5s5RUc1pKpsctovceoONHVjkudnlmRsbmXGmYnB/Tu65YIC+qu
-RuBY7tZ5sSYpERWGHiq7THcdg6xHirFfl5sq4hquvjo/2EO0Y861XFgnC+TG9pCT
-OeuufmQADQU2egMMbNFKumHnrck25S7feIMkk2yBDZqSLqG5LebcFykoITgGozZg
-HlauutSUKoVcUFdbrFesGoJeMx2X/TZoaKnv6AWIATX7L6etGjJU
+ggEPADCCAQoCggEBAMw+bu9ktD3RMASlCduu43dZuRlbX1IEzp8ni4MTM4dzW/BL
+J6MlIx1H8kQLOFHi2A0kbDSGtTptRmKGYVSigMiiWGz+2s8t0H7s0DpjKBkIYgYw
+nV91bQEf2hmTd8Pl7nHNzbQIaDyAv95jKylm0Xsli8WofyBHpTFEye/PsWrQ2fkr
+PbAl46iyaq1asxFKKMoVmdNzbI1KdySBZaVVMpFnsQTfBNsj2KQJ5XNBG8CqhQxc
+4oKZVaar7OphSEqfCYXHbPaWaG+TYLWz/i+p2obTWOoDXENAF9BJZZVW0qTm4lOp
+CbIMSPB/fMf4Zc1VV+m1xgeKqgYJPvfsvySWvG0CAwEAAaM/MD0wDAYDVR0TAQH/
+BAIwADAOBgNVHQ8BAf8EBAMCBsAwHQYDVR0OBBYEFKwUG06pqK9pDNsZqyYGotBh
+JduvMA0GCSqGSIb3DQEBCwUAA4IBAQCEMcBSE1kGy/NhojTxgZ6g9pwvrlxc5z+w
+aLR/d+G705slmMtKFPRO3rR70EMa/LI+lqG2MK5/G36R11J3yE+vc04uNh9V9Mbq
+oA/OtAi+vWL5+k/zXhX5x62wcdaCJOHB+w8Stkrjq5slk+APL8jdVfzs76ixhKi3
+6CQ+4ciRbNYvbfLXv5wyIZSzug/92gj/oqP+nEyEbw70jpjIBj8jPUVu2cibJoiU
+dQzyhsTDTK5xTmZSHtTaGMXQYCwis1jKULst2AIWyoVZqiGBMAQXKXkGfgfemAP9
+WHKSvJJF7fYJzm7YvtMcQfGsWN6Te2Yb+Clb2ZKfnOw4wFvZPkoC
 -----END CERTIFICATE-----
 ','2026-12-18 02:00:00.000000');
 CREATE TABLE tariffs (
@@ -658,7 +659,7 @@ CREATE TABLE uploads (
 	CONSTRAINT fk_uploads_owner_id FOREIGN KEY(owner_id) REFERENCES users (id), 
 	CONSTRAINT fk_uploads_request_id FOREIGN KEY(request_id) REFERENCES requests (id)
 );
-INSERT INTO "uploads" VALUES(1,1,5,0,'thẻ.png','image/png',X'67414141414142724A4A4F677861353058656E4557415F43344533465F4E4543315630314B776E50726C6A3549654B54346354585A545F646344424433397467396C61724E713575446C62304E644574796D4A395042775455347A54616F457633534D543866364630797476595A6738646A7A4944644D4562304D61636231516E704F484C4C545051735867714876346C54374C57354732506A4C77613062564B6559454B3379705173446E7A496D796F796F356B735A4641496857706F485458573848434B6461797A704A34497572475278334E2D7968476A5A305A76465A415057706973735A493731527036514B3045344D41333475645370356A42773362517852744F4F33554157596A5A6E536E62743239756845384D6E7533584163644D513643696F4C48354974774A426B4E674B6C69456B5A5A536B37655472343958714E45585956574336767634454F4644577448465173584857426942485A4D5331575636415366505875385532696A2D6B6D524772356137594E485253434965737063546348517657553078736B364565764F49774E7830706735756C6E3477705A5F50575171493833656450746D36566E38386D3453646434355946436D325A676B3362446D387174474B4D4F566F6D4A484F665742306E59493056467148702D68324364506E364D675F592D574E5179494C6673416745646B645735667948566454755552666F3158706434556A536D344B723878626F726E6E76646E7567457A556E6B303532344A5036366E61674B39673532304C43637064717273636B6A684D7851574A44567565534874794F617A7858304352504551386C726A54686968663564317854364E414E44595F5031493275764270454B747879354E5035734457674A4C415937504345387731684E556D5430386E7870366144636A314C48384D643257535A49574D4C68544C4E68654E633753614836594675566652535F534C387333516F7131553547463249504C75397379526F75784E384753324B71394D4B77556D5A4A37594843696B7569632D4B4A7743494637414865395268384533524F5073785750364851754D696B6D30535A517858592D6773646777785457786B77447830316656716A745A2D5A6A68484D706B415A573239652D4D6461384F4F4E51636574627652513343733147535336713848684C41314636702D3459645954523230572D624569736767594A366C564852483355776E66375150655F65744A3373576F6F646238514F434F685A59365F58326863713962354A474B6E724B4C77563079367A3074764641686F692D564F70625F7836794F384B31496F7744533749726F');
+INSERT INTO "uploads" VALUES(1,1,5,0,'thẻ.png','image/png',X'67414141414142724A4A4F6739596675506E44577643422D5A795777434C5A434143427238706C61797045555A4B63634563744163585377364979797347393142475F477A2D54586F574D576F347677677A2D41486F645857306F31743864786E5345526B47754D6470616A676F4F5961446E4D3241794B707A7A436A4F6630486435643744304E5054424D593376575A4D56685F6469375A7373664A5443726849676553636135664335356E4B4E594857597273394473395353314844326B4E466E6B4A32433975687734516E545654416259783677687435564C525151476B6E476B747130307830686F4F6F414B63744A66796B66752D6E6E76427A7977615845656C34577A467A4538596B545A78704A7341703949674F6C787273513135695746463459736E3142695038685534726C4B716349755469646D6D676978466F7A695A4957714736794C424B49373270474E506F6E5474704259303552384D6779547A374D706438694D305155446D65544673306542794D394E3230464B596D625F414475514E58457971764D4F4A634835486A346D324236677257746C4E5175345452497437777A39355A6639736542676D56466368367559776B3330317633684A486E41496E6D6C6A43746547683568682D42494333654353676D44376377455F514A6C547367716E7A37723731674E502D51425378496945412D63504D334848696464774E5A656B6D655947646758714746317570547271554D68396D77434235646A636D77644D54717971494630526B39626271736A7144335F4C644A31376553697833353153335358765645553547625439475547645163566C6F335133716642497153474247565A74692D457A767765717A47596C66726B506D4B575A58626252797342774B79784F7331724F356132704244377378314E2D41314A3050516E4F78374C444A36535430424E366E6E4D49596F4E6271665859767254777A30354861614B3550384D2D30327A4436487A4A4D624B796653627131453733714376593264526E79525237535F6C785356716B37326E6D666E7638494E5572514A7757625750354C53664F7762646B46305668415F557775735262484870515F723947786474315239314A394E6D6C7A4C55514B675666775A42754F3362486468594C6674486E5131724458537A4B614A38327877384C6F575F6B456353382D3565455837566377524E73506F5455786A78377A63725958644D6E625736304F594277423069466B4E5A63757341495874584255743631324A31684272464D65483249505A757242723246726D7855785553724C6E654E5A45755A4A2D5F5A706B3848335F5F');
 CREATE TABLE users (
 	id INTEGER NOT NULL, 
 	email TEXT, 
@@ -691,11 +692,11 @@ CREATE TABLE users (
 	CONSTRAINT uq_users_oidc_issuer_oidc_subject UNIQUE (oidc_issuer, oidc_subject), 
 	CONSTRAINT uq_users_phone UNIQUE (phone)
 );
-INSERT INTO "users" VALUES(1,'mau1@example.org',NULL,1,'Độc Giả Mẫu','','gAAAAABrJJOgXSo_PoKb4flFLzvDwj2iRglwuTIV_y4q1RG5sPc-IKWhRAxowMHanCO1__BupbLRdn5h45VyqCq_gqPvHqllHA==','','','10','','vi','active','[]',0,0,'2026-12-18 02:00:00.000000','2999-01-01 00:00:00.000000','$argon2id$v=19$m=19456,t=2,p=1$WIfVkCdYCCH4RZbmCBh5xg$/Iya4LoGAMWfwooC7BYl4wlLTgoE9O7pMlTG5xbBINc',0,0,NULL,'',0,NULL,NULL);
-INSERT INTO "users" VALUES(2,'mau2@example.org',NULL,1,'Người Dùng Mẫu 2','','gAAAAABrJJOgfPtCJlTi2O5rMmtMu3ffivrh1vTF6AXfPOmvlebTx5IrnH9Rr438rP2YtUMV5qkRl1GXr-DBylgJk3W5hdfSBw==','','','10','','vi','active','["archivist"]',1,0,'2026-12-18 02:00:00.000000','2999-01-01 00:00:00.000000','',0,0,NULL,'gAAAAABrJJOg1JjyJSZ4rYTp8OgBTGszNBfG1-JOcf5Ag0vJ1lDP_le8WUQFd3CBMbxvOz-xo6l11vlGU5BfmPT3hF2R297Ys0MZJNuCj4hdksDi2rUJpa-RqR2B434kKnBj_z7fQBXE',0,NULL,NULL);
-INSERT INTO "users" VALUES(3,'mau3@example.org',NULL,1,'Người Dùng Mẫu 3','','gAAAAABrJJOgb7IO4UrPXUAptCZb-Nj1C56BS9ruPrC-bEplDoOIGYDeXIBzOCQqU0oYKRYiy6zbvVbTAoWSfm4o-tBwMucK1g==','','','10','','vi','active','["approver"]',1,0,'2026-12-18 02:00:00.000000','2999-01-01 00:00:00.000000','',0,0,NULL,'gAAAAABrJJOgUSHnRkfigpYC9E-A3ST6C-NSjD50FJ2NrAVIo3mhUuN_tJwKxXeCoNOEN41lUdcaAKTRwN_XYA1lLFnjLzIOLNtLckrpsTQ7juKlytvezQLFhSv2X6mwpDu87e2wcfqN',0,NULL,NULL);
-INSERT INTO "users" VALUES(4,'mau4@example.org',NULL,1,'Người Dùng Mẫu 4','','gAAAAABrJJOgxpNUKO2LIw-RYCUIfB0sSPif_hvdp4mN775IhkOpZXshGsgmMAmTy30sSaSZb5mBOmi4gFt6U0Rjcfz7kQS-dg==','','','10','','vi','active','["cashier"]',1,0,'2026-12-18 02:00:00.000000','2999-01-01 00:00:00.000000','',0,0,NULL,'gAAAAABrJJOg0N4DYP4wMLzooHf6cug8xNbzq44C1WM5pGsWKXVIdvuDAaADYYPLaDe5ZuNIY5wYmC2tqXVyqZj_bOkiKrKwVl7uYp0t9GxQv8EVVhhdLI9dkQSJ3XLuGUEQO0hZf6rV',0,NULL,NULL);
-INSERT INTO "users" VALUES(5,'mau5@example.org',NULL,1,'Người Dùng Mẫu 5','','gAAAAABrJJOgk5uinqiSmwLnx7C9v4Zh3zav6QkMnEzwGgV5XuZysjEubPYEDm0Vi02-AJeJL7KXHR88tmUlWs_hqzCWxCjxrg==','','','10','','vi','active','["administrator"]',1,0,'2026-12-18 02:00:00.000000','2999-01-01 00:00:00.000000','',0,0,NULL,'gAAAAABrJJOgL7ukQNo-gg3yU-sFPw7UN_xNVcSVHGujAnReUtZsYtyEeJmObgaGTNE2vyJYks6RFjf7-mgl1x3OJY4h8oYEpHuT22a7F38_OLGeO-MD4k96jGIOaxW5Ip6W5SSGW8Bx',0,NULL,NULL);
+INSERT INTO "users" VALUES(1,'mau1@example.org',NULL,1,'Độc Giả Mẫu','','gAAAAABrJJOgs3Dpr7KBDgqM7aPhvxWu4Q0h6kpWnwbbGplQGhd1w9NTXr_p5NinUpAPcaByGVc8QUjJakZt8MYXDoLESOJrZQ==','','','10','','vi','active','[]',0,0,'2026-12-18 02:00:00.000000','2999-01-01 00:00:00.000000','$argon2id$v=19$m=19456,t=2,p=1$QuOoM3Grdn9Y+pIlj16QPw$QD06AwVDbYjpqebZ5QRyvg8Hd7XnjWpbhye4AqG6mLE',0,0,NULL,'',0,NULL,NULL);
+INSERT INTO "users" VALUES(2,'mau2@example.org',NULL,1,'Người Dùng Mẫu 2','','gAAAAABrJJOgehChcQYQ5QbBRihhmFQw7Yg2e7ZtDqIHfqENn7d5PQcUxpW7i9MFB5pHF1GiCXaK9izitEVh_N7SFyMf7KEfZg==','','','10','','vi','active','["archivist"]',1,0,'2026-12-18 02:00:00.000000','2999-01-01 00:00:00.000000','',0,0,NULL,'gAAAAABrJJOg84VD7mXeYLyYO_aNFEz3lqOAf2n4zVSw4Wnd5cCAIOe4INIR0d0Qge61Gs9gLWflQYwDsN5MG2Gb4mFbqoXK_-6rPoQJGNNyi2Bpv3QmfXbZUwQbUpSq7HSaFoXsKg-X',0,NULL,NULL);
+INSERT INTO "users" VALUES(3,'mau3@example.org',NULL,1,'Người Dùng Mẫu 3','','gAAAAABrJJOglQoAAT8iEXlLJsdG6fOZGaRwG4YkPe3FRD42xg9WSg0p6AFaTIJALC-KVj3GCdBtwresvnhZ5eTImejro5lqAQ==','','','10','','vi','active','["approver"]',1,0,'2026-12-18 02:00:00.000000','2999-01-01 00:00:00.000000','',0,0,NULL,'gAAAAABrJJOgJZDdn13W5bxa9TOGnsxiJMIYJ-3cp8pOmJRoz8zZE3Bunr4GhLph3Ki8JvYmOKjwppP5y7WWbPI4FqGjKFuNBlwoZPEbV70hqQ-98mNtz__vX8urKgs4IKB542e8p-9R',0,NULL,NULL);
+INSERT INTO "users" VALUES(4,'mau4@example.org',NULL,1,'Người Dùng Mẫu 4','','gAAAAABrJJOgU3ooYZIdO_4JHcR_mBfldAeUNYiocCJhTk0cxru3AbMlmRjNJ5fFFNdWi1k0_gx10SM-nYR5P9wdr4d-AxbImQ==','','','10','','vi','active','["cashier"]',1,0,'2026-12-18 02:00:00.000000','2999-01-01 00:00:00.000000','',0,0,NULL,'gAAAAABrJJOgsUYlGg7QFD54sE1wck8FT28EEfWDIljBC9TmIkKN3ie-Sb9tSrBI4rhjEcnlSHIITnYAFieDxwM-iYq9XTc2MoRe_G2GPikufeiflnvvUMi5YIeApncRg69k-W2Os7RG',0,NULL,NULL);
+INSERT INTO "users" VALUES(5,'mau5@example.org',NULL,1,'Người Dùng Mẫu 5','','gAAAAABrJJOgokujr-RI2P11BD3plFYrTM0NnCz4H9g1P5jkyTyo9_EiVcfRU3Q0CUj11wdYZDnq8tr-VxdKTMrn8auA41J1Cg==','','','10','','vi','active','["administrator"]',1,0,'2026-12-18 02:00:00.000000','2999-01-01 00:00:00.000000','',0,0,NULL,'gAAAAABrJJOgWHpEXyMwPThev7P192KjBfnhkZ2rKlOkbVM35keAzKloeB_eKqKsHEtf9IM63ps6xVXZy3ZkD1Agm0wKAG-Go-T9E38wSjGYePo5jrBg18DmDaEFYgKmxyW7ArOX36f6',0,NULL,NULL);
 CREATE INDEX ix_audit_entries_actor_id ON audit_entries (actor_id);
 CREATE INDEX ix_audit_entries_at ON audit_entries (at);
 CREATE INDEX ix_audit_entries_kind ON audit_entries (kind);

@@ -1,0 +1,31 @@
+"""Telling the reader that a round is ready."""
+
+from collections.abc import Sequence
+
+from indexer.messages import Message
+from portal import clock
+from portal.archive import Db
+from portal.jobs import service as jobs
+from portal.notices import service as notices
+from portal.requests import lifecycle
+from portal.requests.models import Delivery, Item, Request, State
+
+
+def announce_ready(db: Db, request: Request, no_longer_awaited: Sequence[Item]) -> None:
+    """The reader hears once a round, when nothing more of it is being made."""
+    unfinished = {item.invoice_id for item in request.items_in(State.PAID)}
+    for invoice_id in {item.invoice_id for item in no_longer_awaited} - unfinished:
+        ready = {
+            item.id: item.last_day
+            for item in request.items_in(State.READY)
+            if item.invoice_id == invoice_id and item.last_day and item.last_day >= clock.today()
+        }
+        if not ready:
+            continue
+        day = clock.written_day(min(ready.values()))
+        news = Message("It is ready. You can open it until the end of %(day)s.", day=day)
+        with_files = request.delivery == Delivery.EMAIL and request.reader.email_confirmed
+        lifecycle.tell(db, request, news, by_mail=not with_files)
+        if with_files:
+            mail = notices.write_mail(db, request.reader, lifecycle.about(request, news), lifecycle.path_of(request))
+            jobs.enqueue(db, "mail copies", request.code, mail_id=mail.id, item_ids=list(ready))

@@ -1,0 +1,78 @@
+"""What becomes of an approved item when its record is restricted or replaced, or cannot be provided."""
+
+from collections.abc import Sequence
+
+from indexer.kinds import Access
+from indexer.messages import Message, Problem
+from portal.access import policy
+from portal.accounts.models import User
+from portal.archive import Db
+from portal.audit import service as audit
+from portal.requests import grants, lifecycle, paying
+from portal.requests.announcing import announce_ready
+from portal.requests.lifecycle import Step
+from portal.requests.models import Item, Request, State
+
+
+def may_deliver(item: Item) -> bool:
+    records = (item.record, *item.record.restricted_children) if item.record else ()
+    return all(policy.may_deliver(record, item.approved_as or Access.OPEN) for record in records)
+
+
+def may_hand_over(item: Item) -> bool:
+    return item.state == State.TO_HAND_OVER and may_deliver(item) and not item.is_replaced
+
+
+def recheck(db: Db, request: Request, items: Sequence[Item]) -> None:
+    """Take out of the paid items those that are no longer what was approved."""
+    replaced = [item for item in items if may_deliver(item) and item.is_replaced]
+    withhold(db, request, [item for item in items if not may_deliver(item)])
+    news = Message("The archive has replaced a document's file, and will check it again. You need not pay again.")
+    renew(db, request, replaced, news)
+
+
+def withhold(db: Db, request: Request, items: Sequence[Item]) -> None:
+    if not items:
+        return
+    awaited = [item for item in items if item.state == State.PAID]
+    lifecycle.lose(db, items, Step.WITHHOLD)
+    grants.end_copies(db, request, items)
+    news = Message(
+        "%(count)s item(s) can no longer be provided. What you paid for them will be refunded.", count=len(items)
+    )
+    lifecycle.tell(db, request, news)
+    announce_ready(db, request, awaited)
+
+
+def renew(db: Db, request: Request, items: Sequence[Item], news: Message) -> None:
+    for item in items:
+        lifecycle.move(item, Step.RENEW)
+        item.approved_as = item.last_day = None
+    if items:
+        lifecycle.tell(db, request, news)
+        announce_ready(db, request, items)
+
+
+def remake_dips(db: Db, request: Request) -> None:
+    """One restricted record closes a whole DIP. If it was never fetched, the others are packed again without it."""
+    for invoice_id in {item.invoice_id for item in request.items_in(State.READY) if not may_deliver(item)}:
+        packed = [item for item in request.items_in(State.READY) if item.invoice_id == invoice_id and not item.used]
+        others = [item for item in packed if may_deliver(item)]
+        if others and len(others) < len(packed):
+            withhold(db, request, [item for item in packed if item not in others])
+            for item in others:
+                lifecycle.move(item, Step.REMAKE)
+            paying.order_making(db, request, others)
+
+
+def give_up(db: Db, request_id: int, item_id: int, actor: User, reason: str) -> None:
+    """For what was paid for and turns out impossible: a lost original, a subject with no records."""
+    request = lifecycle.lock(db, request_id)
+    items = [item for item in request.items_in(State.PAID, State.TO_HAND_OVER) if item.id == item_id]
+    if not items or not reason or actor.id == request.reader_id:
+        raise Problem(
+            Message("Give a reason. Only another reader's item that is paid for and undelivered can be given up.")
+        )
+    items[0].reason = reason
+    withhold(db, request, items)
+    audit.log(db, "decision.given up", actor.id, request.code, record_id=items[0].record_id)
