@@ -73,7 +73,7 @@ def _send(server: smtplib.SMTP, letter: EmailMessage) -> bool:
     except smtplib.SMTPResponseException as error:
         if error.smtp_code != _TOO_LARGE or not letter.is_multipart():
             raise
-        letter.set_payload(list(letter.iter_parts())[:1])
+        letter.set_payload([next(letter.iter_parts())])
         server.send_message(letter)
         return False
     return True

@@ -6,6 +6,7 @@ import secrets
 import shutil
 import threading
 from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -85,6 +86,10 @@ class Embedded:
         self._opening = threading.Lock()
         self._open: tuple[Path, tantivy.Index] | None = None
         self._segments = b""
+        self._counters = ThreadPoolExecutor(thread_name_prefix="facets")
+
+    def close(self) -> None:
+        self._counters.shutdown()
 
     def _live(self) -> Path:
         return self._folder / self._pointer.read_text()
@@ -112,17 +117,18 @@ class Embedded:
     def search(self, query: Node, *, sort: str | None, offset: int, limit: int, facets: Mapping[str, int]) -> Found:
         with _as_outage():
             searcher, matching = self.searcher(), compile_query(query, ranked=False)
-            counted = searcher.aggregate(matching, aggregations({"level": 10, **facets}))
-            counts = {name: {b["key"]: b["doc_count"] for b in found["buckets"]} for name, found in counted.items()}
-            total = sum(counts["level"].values())
+            # tantivy lets go of the interpreter, so the facets are counted while the hits are ranked.
+            counting = self._counters.submit(searcher.aggregate, matching, aggregations({"level": 10, **facets}))
             ids: list[Any] = []
-            if limit and offset < total:
+            if limit:
                 if sort:
                     top = searcher.search(matching, limit, False, sort, offset, tantivy.Order.Asc)
                 else:
                     top = searcher.search(compile_query(query), limit, False, offset=offset)
                 ids = searcher.fast_field_values("id", [address for _rank, address in top.hits])
-        return Found(total, ids, {name: counts[name] for name in facets})
+            counted = counting.result()
+        counts = {name: {b["key"]: b["doc_count"] for b in found["buckets"]} for name, found in counted.items()}
+        return Found(sum(counts["level"].values()), ids, {name: counts[name] for name in facets})
 
     def finds(self, query: Node, at_least: int) -> bool:
         with _as_outage():

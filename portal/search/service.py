@@ -159,7 +159,14 @@ def _narrowing(db: Db, question: Question, for_staff: bool) -> list[Node]:
 
 def records_by_id(db: Db, ids: Sequence[int], for_staff: bool = False) -> list[Record]:
     """In the engine's order, and through the policy once more."""
-    wanted = sa.select(Record).where(Record.id.in_(ids)).options(joinedload(Record.parent), joinedload(Record.fonds))
+    wanted = (
+        sa.select(Record)
+        .where(Record.id.in_(ids))
+        .options(
+            joinedload(Record.parent).load_only(Record.code, Record.title, Record.level),
+            joinedload(Record.fonds).load_only(Record.code, Record.title, Record.text_rule),
+        )
+    )
     records = {r.id: r for r in db.scalars(wanted) if (policy.staff_may_see(r) if for_staff else r.visible)}
     return [records[record_id] for record_id in ids if record_id in records]
 
