@@ -126,7 +126,7 @@ def _keep_indexing(store: Path, data: Path, end: float) -> int:
 
 
 def run(quick: bool) -> dict[str, Any]:
-    size, people, alone, beside = (10_000, 40, 40, 40) if quick else (1_000_000, 200, 240, 600)
+    size, people, alone, beside = (10_000, 40, 40, 40) if quick else (1_000_000, 200, 180, 600)
     with tempfile.TemporaryDirectory() as folder:
         data = Path(
             shutil.copytree(catalogue.grown(size), Path(folder, "data"), ignore=shutil.ignore_patterns("datasette.*"))

@@ -33,6 +33,8 @@ class Archive:
         self.engine = database.connect(
             settings.database_url.get_secret_value() or f"sqlite:///{settings.data / SQLITE_FILE}"
         )
+        if self.engine.dialect.name == "sqlite":
+            database.queue_writers(self.engine, self.lock("write"))
         features.modules("models")
         with self.lock("open"):
             if not database.is_current(self.engine):

@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 import sqlalchemy as sa
+from filelock import BaseFileLock
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 from indexer.messages import Message, Problem
 
+_WRITE_WAIT_SECONDS = 60
 MIGRATIONS = Path(__file__).with_name("migrations")
 
 
@@ -88,7 +90,7 @@ def connect(url: str) -> sa.Engine:
             pool_pre_ping=not embedded,
             hide_parameters=True,  # errors are logged, and parameters hold personal data
             json_serializer=lambda value: json.dumps(value, ensure_ascii=False),
-            connect_args={"timeout": 60} if embedded else {"connect_timeout": 5},
+            connect_args={"timeout": _WRITE_WAIT_SECONDS} if embedded else {"connect_timeout": 5},
         )
     except (sa.exc.ArgumentError, ValueError):
         raise Problem(Message("PHONGDOC_DATABASE_URL is not a database address.")) from None
@@ -103,6 +105,19 @@ def _prepare_sqlite(connection: Any, _record: object) -> None:
     # FULL, because a confirmed payment must survive a power cut.
     for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "secure_delete=ON"):
         connection.execute(f"PRAGMA {pragma}")
+
+
+def queue_writers(engine: sa.Engine, turnstile: BaseFileLock) -> None:
+    """SQLite's waiting writers only poll, so an intake that commits and begins again at once would starve them all.
+
+    Whoever is waiting holds the turnstile, and the intake must pass it before it can begin again.
+    """
+
+    @sa.event.listens_for(engine, "before_cursor_execute")
+    def take_turn(_connection: object, cursor: Any, statement: str, *_rest: object) -> None:
+        if statement.startswith(("INSERT", "UPDATE", "DELETE")) and not cursor.connection.in_transaction:
+            with turnstile.acquire(timeout=_WRITE_WAIT_SECONDS, poll_interval=0.002):
+                cursor.execute("BEGIN IMMEDIATE")
 
 
 def is_current(engine: sa.Engine) -> bool:

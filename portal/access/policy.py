@@ -91,9 +91,10 @@ def refresh(db: Db, record_ids: Iterable[int]) -> None:
 
 
 def _whole_scans_beside(db: Db, ids: Sequence[int]) -> Iterable[int]:
-    dossiers = sa.select(Record.parent_id).where(Record.id.in_(ids), Record.level == Level.DOCUMENT)
-    whole = Record.ordinal == 0, Record.code.endswith(_WHOLE_SCAN)
-    return db.scalars(sa.select(Record.id).where(Record.parent_id.in_(dossiers), *whole))
+    dossiers = db.scalars(
+        sa.select(Record.code).where(Record.id.in_(sa.select(Record.parent_id).where(Record.id.in_(ids))))
+    )
+    return db.scalars(sa.select(Record.id).where(Record.code.in_([code + _WHOLE_SCAN for code in dossiers])))
 
 
 def batches(ids: Sequence[int]) -> Iterator[Sequence[int]]:

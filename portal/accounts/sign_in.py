@@ -21,7 +21,6 @@ LOCK = timedelta(minutes=15)
 STRICT_IDLE = timedelta(minutes=15)
 READER_IDLE = timedelta(hours=2)
 LONGEST_SESSION = timedelta(hours=12)
-_SEEN_EVERY = timedelta(seconds=60)
 _GUESSED_FIRST = {"password", "matkhau", "phongdoc", "luutru", "vietnam", "admin", "qwerty", "abc", "abcd", "iloveyou"}
 
 # OWASP's argon2id parameters: 19 MiB, two passes.
@@ -123,11 +122,12 @@ def resume(db: Db, token: str) -> SignIn | None:
     if current is None or not current.user.can_sign_in:
         return None
     idle = clock.now() - current.seen_at
-    if idle > (STRICT_IDLE if is_strict(db, current.user) else READER_IDLE):
+    longest_idle = STRICT_IDLE if is_strict(db, current.user) else READER_IDLE
+    if idle > longest_idle:
         return None
     if clock.now() - current.started_at > LONGEST_SESSION:
         return None
-    if idle > _SEEN_EVERY:
+    if idle > longest_idle / 15:  # not at every page, which would make each reader a writer
         db.execute(sa.update(SignIn).where(SignIn.digest == current.digest).values(seen_at=clock.now()))
         db.commit()
     return current

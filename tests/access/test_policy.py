@@ -76,8 +76,6 @@ def test_a_fonds_can_turn_matching_off(db):
 
 def test_a_dossier_scanned_as_one_file_is_as_closed_as_any_document_in_it(db):
     described, whole = document(db), document(db, code="F1.01.0000000", pages=["a"])
-    whole.ordinal = 0
-    db.commit()
     elsewhere = document(db, parent=dossier(db, "F1.02"))
     service.set_withdrawn(db, elsewhere, True, None, "")
     assert (whole.visible, whole.text_searchable) == (True, True)
