@@ -25,10 +25,15 @@ def pytest_configure(config):
     servers.prepare(config)
 
 
+def _depends_on_the_database(item):
+    on_elasticsearch = "[elasticsearch" in item.name  # the test of several machines joins it to PostgreSQL
+    return "archive" in item.fixturenames and not on_elasticsearch and not item.get_closest_marker("once")
+
+
 def pytest_collection_modifyitems(config, items):
-    if os.environ.get("PHONGDOC_TEST_DATABASE"):  # only tests with an archive have a database to change
-        config.hook.pytest_deselected(items=[item for item in items if "archive" not in item.fixturenames])
-        items[:] = [item for item in items if "archive" in item.fixturenames]
+    if os.environ.get("PHONGDOC_TEST_DATABASE"):
+        config.hook.pytest_deselected(items=[item for item in items if not _depends_on_the_database(item)])
+        items[:] = filter(_depends_on_the_database, items)
 
 
 def pytest_unconfigure(config):
@@ -36,10 +41,12 @@ def pytest_unconfigure(config):
 
 
 @pytest.fixture(scope="session")
-def _blank_data(tmp_path_factory):
+def _blank(tmp_path_factory):
+    """A data folder and a database, migrated once and copied for each test."""
     folder = tmp_path_factory.mktemp("blank")
-    Archive(load_settings(data=folder, database_url="")).close()
-    return folder
+    url = servers.new_database() if os.environ.get("PHONGDOC_TEST_DATABASE") == "postgresql" else ""
+    Archive(load_settings(data=folder, database_url=url)).close()
+    return folder, url
 
 
 @pytest.fixture
@@ -49,19 +56,22 @@ def settings():
 
 
 @pytest.fixture
-def archive(tmp_path, settings, _blank_data, monkeypatch):
+def archive(tmp_path, settings, _blank, monkeypatch):
     """An empty archive. Its settings are in the environment too, so that commands find it."""
     data = tmp_path / "data"
     chosen = {"data": data, "archive_name": "Lưu trữ lịch sử tỉnh Mẫu", "intake_workers": 1, **settings}
-    if os.environ.get("PHONGDOC_TEST_DATABASE") == "postgresql":
-        chosen.setdefault("database_url", servers.new_database())
-    if not chosen.get("database_url"):
-        shutil.copytree(_blank_data, data)
+    (blank_data, blank_url), copied_url = _blank, None
+    if "database_url" not in chosen:
+        shutil.copytree(blank_data, data)
+        if blank_url:
+            copied_url = chosen["database_url"] = servers.new_database(like=blank_url)
     for name, value in chosen.items():
         monkeypatch.setenv(f"PHONGDOC_{name.upper()}", str(value))
     opened = Archive(load_settings())
     yield opened
     opened.close()
+    if copied_url:
+        servers.drop_database(copied_url)
 
 
 @pytest.fixture

@@ -1,7 +1,11 @@
+import pytest
+
 from portal.accounts.models import Role
 from tests.support.browser import DESKTOP, PHONE
 from tests.support.everything import Everything
 from tests.support.site import make_user
+
+pytestmark = pytest.mark.once
 
 
 def test_no_page_breaks_wcag_or_scrolls_sideways(db, app, office, person, signed_in):

@@ -1,10 +1,13 @@
 import re
 
+import pytest
 import requests
 
 from tests.support import processes, servers
 from tests.support.records import document
 from tests.support.tools import ROOT, free_port, tool
+
+pytestmark = pytest.mark.once
 
 
 def test_the_nginx_example_serves_the_site_over_tls(db, archive, tmp_path):

@@ -14,6 +14,8 @@ from portal.requests import lifecycle
 from tests.support import processes, servers
 from tests.support.records import document
 
+pytestmark = pytest.mark.once
+
 
 @pytest.fixture
 def settings():

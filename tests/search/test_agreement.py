@@ -17,6 +17,8 @@ from portal.settings import load_settings
 from tests.support import records, servers
 from tests.support.tools import free_port
 
+pytestmark = pytest.mark.once
+
 
 @pytest.fixture
 def settings():

@@ -103,13 +103,22 @@ def start_postgres(folder, port=None):
     return {"pid": process.pid, "url": url, "port": port}
 
 
-def new_database(server=None):
+def _administer(url, statement):
     import psycopg
 
-    url, name = (server or _shared("postgres", start_postgres))["url"], f"test_{secrets.token_hex(6)}"
     with psycopg.connect(f"{url}/postgres", autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE {name}")
+        connection.execute(statement)
+
+
+def new_database(server=None, like="template1"):
+    url, name = (server or _shared("postgres", start_postgres))["url"], f"test_{secrets.token_hex(6)}"
+    _administer(url, f"CREATE DATABASE {name} TEMPLATE {like.rpartition('/')[2]}")
     return f"{url}/{name}"
+
+
+def drop_database(url):
+    server, _, name = url.rpartition("/")
+    _administer(server, f"DROP DATABASE {name} WITH (FORCE)")
 
 
 def make_certificate(key, certificate):
