@@ -4,7 +4,7 @@
 stores the answer on the record. Every output then reads that answer through `PUBLIC` or the questions below.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -13,12 +13,12 @@ from indexer.formats.codes import document_code
 from indexer.kinds import Access, Level, strictest
 from portal import clock
 from portal.archive import Db
+from portal.batches import in_batches
 from portal.catalogue.models import IndexChange, PublishedCode, Record, TextRule
 
 PUBLIC = Record.visible == sa.true()
 STAFF = sa.and_(Record.access != Access.SECRET, Record.destroyed_at.is_(None), Record.removed == sa.false())
 
-_BATCH = 2000
 # How the code ends of a dossier that was scanned as one file. That file holds the pages of the documents beside it.
 _WHOLE_SCAN = document_code("", 0)
 _INPUTS = (
@@ -77,7 +77,7 @@ def refresh(db: Db, record_ids: Iterable[int]) -> None:
     wave, veiled = set(changed), set[int]()
     while wave:
         reached: set[int] = set()
-        for batch in batches(sorted(wave)):
+        for batch in in_batches(sorted(wave)):
             moved = _settle(db, batch, changed, veiled)
             changed.difference_update(batch)
             if moved:
@@ -95,10 +95,6 @@ def _whole_scans_beside(db: Db, ids: Sequence[int]) -> Iterable[int]:
         sa.select(Record.code).where(Record.id.in_(sa.select(Record.parent_id).where(Record.id.in_(ids))))
     )
     return db.scalars(sa.select(Record.id).where(Record.code.in_([code + _WHOLE_SCAN for code in dossiers])))
-
-
-def batches(ids: Sequence[int]) -> Iterator[Sequence[int]]:
-    return (ids[start : start + _BATCH] for start in range(0, len(ids), _BATCH))
 
 
 def _settle(db: Db, ids: Sequence[int], changed: set[int], veiled: set[int]) -> list[int]:

@@ -124,6 +124,10 @@ class Record(Base):
         """The document's file and then its attachments, through its link if it has one."""
         return (self.link or self).files
 
+    def files_for(self, pages: str) -> list["File"]:
+        """A range of pages is of the document itself, without its attachments."""
+        return self.content[:1] if pages else self.content
+
     @property
     def edition(self) -> str:
         """Changes when a later package puts another file here, or another description where there is no file."""

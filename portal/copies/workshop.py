@@ -55,7 +55,7 @@ class Part:
 
     @property
     def files(self) -> Sequence[File]:
-        return self.record.content[:1] if self.pages else self.record.content
+        return self.record.files_for(self.pages)
 
     def source(self, file: File) -> CopySource:
         return CopySource(

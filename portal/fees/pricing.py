@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from indexer.kinds import Level, is_recording
 from portal.accounts.models import ORDINARY_CATEGORY
-from portal.catalogue.models import File, Record
+from portal.catalogue.models import Record
 from portal.copies.models import Kind
 from portal.copies.page_ranges import chosen_pages
 from portal.fees.models import Charge, Tariff
@@ -43,13 +43,8 @@ class Line:
     amount: int = 0
 
 
-def _files(wanted: Wanted) -> Sequence[File]:
-    """A range of pages is of the document itself, without its attachments."""
-    return wanted.record.content[:1] if wanted.pages else wanted.record.content
-
-
 def minutes(wanted: Wanted) -> int | None:
-    recordings = [file.seconds for file in _files(wanted) if is_recording(file.media_type)]
+    recordings = [file.seconds for file in wanted.record.files_for(wanted.pages) if is_recording(file.media_type)]
     if None in recordings:
         return wanted.counted_pages
     return sum(max(math.ceil(round(seconds or 0) / 60), 1) for seconds in recordings)
@@ -60,7 +55,7 @@ def page_count(wanted: Wanted) -> int | None:
         return len(chosen_pages(wanted.pages) or ())
     if not wanted.record.content:
         return wanted.counted_pages or wanted.record.stated_pages or None
-    counts = [file.pages for file in _files(wanted) if not is_recording(file.media_type)]
+    counts = [file.pages for file in wanted.record.files_for(wanted.pages) if not is_recording(file.media_type)]
     return wanted.counted_pages if None in counts else sum(filter(None, counts))
 
 

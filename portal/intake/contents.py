@@ -10,8 +10,8 @@ from indexer.messages import Message
 from indexer.reading import Reading
 from portal import clock
 from portal.archive import Db
+from portal.batches import in_batches
 from portal.catalogue.models import File, PageText, Record
-from portal.intake.batches import in_batches
 from portal.intake.models import UnreadScan
 
 # In File.details: intake barred the file, so its stored checksum vouches for nothing.

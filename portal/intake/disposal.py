@@ -13,10 +13,10 @@ from portal import clock
 from portal.access import policy
 from portal.archive import Db
 from portal.audit import service as audit
+from portal.batches import in_batches
 from portal.catalogue.models import File, Package, Record
 from portal.database import Fact
 from portal.intake import erasing
-from portal.intake.batches import in_batches
 from portal.intake.models import DisposalEntry, Reason
 
 _LISTED_FOR = "disposal listed for"

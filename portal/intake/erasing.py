@@ -7,8 +7,8 @@ import sqlalchemy as sa
 
 from indexer.kinds import Access
 from portal.archive import Db
+from portal.batches import in_batches
 from portal.catalogue.models import File, Record
-from portal.intake.batches import in_batches
 
 BLANK: dict[str, Any] = {
     **dict.fromkeys(

@@ -15,8 +15,8 @@ from portal import clock
 from portal.access import policy
 from portal.archive import Archive, Db
 from portal.audit import service as audit
+from portal.batches import in_batches
 from portal.catalogue.models import File, Package, Record
-from portal.intake.batches import in_batches
 from portal.intake.contents import BARRED_AT_INTAKE
 
 MISSING, DAMAGED = "missing", "damaged"

@@ -11,8 +11,8 @@ from indexer import records
 from indexer.formats.mets import name_key
 from portal.access import policy
 from portal.archive import Db
+from portal.batches import in_batches
 from portal.catalogue.models import Package, Record
-from portal.intake.batches import in_batches
 from portal.intake.models import LinkTarget
 
 

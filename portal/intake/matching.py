@@ -9,8 +9,8 @@ import sqlalchemy as sa
 from indexer import records
 from indexer.kinds import Access, Level
 from portal.archive import Db
+from portal.batches import in_batches
 from portal.catalogue.models import File, Record
-from portal.intake.batches import in_batches
 
 T = TypeVar("T")
 

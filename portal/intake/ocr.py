@@ -11,8 +11,8 @@ from indexer.messages import Message
 from indexer.workers import Workers
 from portal.access import policy
 from portal.archive import Archive, Db
+from portal.batches import in_batches
 from portal.catalogue.models import File, PageText
-from portal.intake.batches import in_batches
 from portal.intake.models import UnreadScan
 from portal.jobs import service as jobs
 from portal.jobs.models import Job, JobState

@@ -20,9 +20,9 @@ from indexer.workers import Workers
 from portal import clock
 from portal.archive import Archive, Db
 from portal.audit import service as audit
+from portal.batches import in_batches
 from portal.catalogue.models import Package
 from portal.intake import links, storing
-from portal.intake.batches import in_batches
 from portal.intake.models import Change, Result, Run
 from portal.search import indexing
 from portal.search.engine import SearchUnavailable

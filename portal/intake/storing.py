@@ -11,9 +11,9 @@ from indexer.messages import Message
 from indexer.reading import Reading
 from portal.access import policy
 from portal.archive import Db
+from portal.batches import in_batches
 from portal.catalogue.models import Package, Record
 from portal.intake import contents, erasing, links, matching
-from portal.intake.batches import in_batches
 from portal.intake.models import Change
 from portal.intake.succession import Standing, Succession, conflict
 

@@ -7,8 +7,8 @@ import sqlalchemy as sa
 from filelock import Timeout
 
 from indexer.messages import Message, Problem
-from portal.access import policy
 from portal.archive import Archive, Db
+from portal.batches import in_batches
 from portal.catalogue.models import IndexChange, Record
 from portal.database import Fact
 from portal.search.documents import documents
@@ -32,7 +32,7 @@ def _connect(archive: Archive) -> Engine:
 
 
 def _documents(archive: Archive, ids: Iterable[int]) -> Iterator[tuple[int, Document | None]]:
-    for batch in policy.batches(sorted(set(ids))):
+    for batch in in_batches(sorted(set(ids))):
         with archive.session() as db:
             yield from documents(db, batch)
 
@@ -41,7 +41,7 @@ def _with_dependants(archive: Archive, ids: Sequence[int]) -> set[int]:
     """A link shows its target's text, and a dossier counts as digitised through its documents."""
     found = set(ids)
     with archive.session() as db:
-        for batch in policy.batches(ids):
+        for batch in in_batches(ids):
             found.update(db.scalars(sa.select(Record.id).where(Record.link_id.in_(batch))))
             for above in db.execute(
                 sa.select(Record.parent_id, Record.fonds_id).where(Record.id.in_(batch)).distinct()
@@ -130,7 +130,7 @@ def _mark_applied(archive: Archive, change_ids: Sequence[int]) -> None:
 
 def _store(archive: Archive, statement: sa.Update | sa.Delete, change_ids: Sequence[int]) -> None:
     with archive.transaction() as db:
-        for batch in policy.batches(change_ids):
+        for batch in in_batches(change_ids):
             db.execute(statement.where(IndexChange.id.in_(batch)).execution_options(synchronize_session=False))
 
 

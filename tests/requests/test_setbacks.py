@@ -185,7 +185,9 @@ def test_a_result_on_paper_waits_for_its_reader_and_is_deleted_after(db, office,
     with time_machine.travel(clock.now() + timedelta(days=60)):
         office.sweep()
         staff = signed_in(office.archivist)
-        assert staff.get(f"/staff/paper/items/{item.id}/result/{copy.files[0].id}").status_code == 200
+        to_print = f"/staff/paper/items/{item.id}/result/{copy.files[0].id}"
+        assert to_print in staff.get(f"/staff/requests/{request.code}").text
+        assert staff.get(to_print).status_code == 200
         staff.post(f"/staff/requests/{request.code}/hand-over", data={"item": item.id})
     with time_machine.travel(clock.now() + timedelta(days=66)):
         office.sweep()
