@@ -29,6 +29,8 @@ class File:
     pages: int | None = None
     seconds: float | None = None
     barred: bool = False
+    # Sound, but of a kind that can be neither shown nor marked.
+    dip_only: bool = False
 
 
 @dataclass(frozen=True, slots=True)

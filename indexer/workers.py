@@ -34,15 +34,23 @@ class WorkerFailed(Problem):
 
 
 class _Worker:
-    def __init__(self) -> None:
+    def __init__(self, memory_bytes: int) -> None:
         # Ours to delete, since a process that is killed cannot.
         self._scratch = tempfile.mkdtemp(prefix="phongdoc-")
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from indexer.workers import serve; serve()", self._scratch],
+            [
+                sys.executable,
+                "-P",
+                "-c",
+                "from indexer.workers import serve; serve()",
+                self._scratch,
+                str(memory_bytes),
+            ],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=None if os.environ.get("PHONGDOC_DEBUG") else subprocess.DEVNULL,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            # OpenBLAS would set memory aside for every core, and that counts against the limit.
+            env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
         )
 
     def call(self, request: tuple[Any, ...]) -> tuple[Any, Message | None]:
@@ -63,8 +71,8 @@ class _Worker:
 class Workers:
     """Up to `count` processes, started when first needed. `call` may be used from several threads."""
 
-    def __init__(self, count: int) -> None:
-        self.count = count
+    def __init__(self, count: int, memory_bytes: int = limits.PARSER_MEMORY_BYTES) -> None:
+        self.count, self._memory_bytes = count, memory_bytes
         self._idle: queue.LifoQueue[_Worker | None] = queue.LifoQueue()
         self._started: set[_Worker] = set()
         self._closed = False
@@ -77,7 +85,7 @@ class Workers:
             if self._closed:
                 raise InterruptedError
             if worker is None:
-                self._started.add(worker := _Worker())
+                self._started.add(worker := _Worker(self._memory_bytes))
             try:
                 result, failure = worker.call((seconds, function, arguments))
             except (EOFError, OSError, pickle.UnpicklingError):
@@ -112,6 +120,9 @@ class Workers:
         return self
 
     def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._closed = True
         for worker in list(self._started):
             worker.stop()
@@ -132,7 +143,7 @@ def serve() -> None:
         import resource
 
         with suppress(ValueError):
-            resource.setrlimit(resource.RLIMIT_DATA, (limits.PARSER_MEMORY_BYTES, limits.PARSER_MEMORY_BYTES))
+            resource.setrlimit(resource.RLIMIT_DATA, (int(sys.argv[2]),) * 2)
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     with suppress(EOFError, BrokenPipeError):
         while True:

@@ -50,6 +50,7 @@ class Settings(BaseSettings):
     font: Path | None = None
     sound_note: Path | None = None
     copy_valid_days: int = Field(0, ge=0, le=36500)
+    verification_shows_pages: bool = True
 
     reading_days: int = Field(15, ge=1, le=15)
     payment_days: int = Field(7, ge=1, le=14)

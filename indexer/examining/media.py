@@ -6,9 +6,9 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from PIL import Image
+from PIL import Image, UnidentifiedImageError
 
-from indexer import limits
+from indexer import limits, tiff
 from indexer.examining.results import Check, Depth, Examined
 from indexer.messages import Message
 
@@ -26,16 +26,26 @@ def judge_resolution(examined: Examined, dpi: float) -> None:
 
 def examine_picture(examined: Examined, content: bytes | Path, depth: Depth) -> None:
     Image.MAX_IMAGE_PIXELS = None  # maps are huge, and the worker's memory is limited as a whole
-    try:
-        with Image.open(content if isinstance(content, Path) else io.BytesIO(content), formats=_PICTURES) as picture:
-            dpi = picture.info.get("dpi")
-            examined.file.pages = getattr(picture, "n_frames", 1) if picture.format == "TIFF" else 1
-            for frame in range(examined.file.pages or 0) if depth.acceptance else ():
-                picture.seek(frame)
-                picture.load()
-    except (OSError, ValueError, SyntaxError, EOFError, TypeError):
-        examined.unreadable(Message("it is damaged, or is no picture"))
-        return
+    with content.open("rb") if isinstance(content, Path) else io.BytesIO(content) as file:
+        try:
+            frames = tiff.page_frames(file) or [0]
+            examined.file.pages = len(frames)
+            with Image.open(file, formats=_PICTURES) as picture:
+                dpi = picture.info.get("dpi")
+                for frame in frames if depth.acceptance else ():
+                    picture.seek(frame)
+                    picture.load()
+        except (OSError, ValueError, SyntaxError, EOFError, TypeError) as error:
+            if isinstance(error, UnidentifiedImageError) and (kind := tiff.kind_of(file)):
+                examined.file.dip_only = True
+                rare = Message(
+                    "This kind of TIFF (%(kind)s) cannot be marked. It can be issued unchanged, in a DIP.", kind=kind
+                )
+                examined.findings.warn("dip-only", examined.file.member, rare)
+            else:
+                examined.file.pages = None
+                examined.unreadable(Message("it is damaged, or is no picture"))
+            return
     examined.outcomes[Check.OPENS] = True
     examined.exempt(Check.ENCRYPTION, Check.ACTIVE)
     if depth.acceptance and dpi and min(dpi) > 1:

@@ -89,7 +89,9 @@ def representation_mets(header: Header, objid: str, items: Sequence[PackedItem],
     data = mets.group("Data", files) if files else None
 
     top = mets.structure("rep1")
-    _division(top, "Metadata", ADMID=preserved, **({"DMDID": " ".join(described)} if described else {}))
+    metadata = _division(top, "Metadata", ADMID=preserved, **({"DMDID": " ".join(described)} if described else {}))
+    if header.package_type == "DIP":  # Annex V, 3.1.3.6
+        add(metadata, "fptr", FILEID=mets.file_ids[premis.path])
     if data:
         add(_division(top, "Data"), "fptr", FILEID=data)
     links = _division(top, "MetadataLink")
@@ -129,8 +131,9 @@ class _Mets:
         head = add(self.root, "metsHdr", CREATEDATE=self._time, LASTMODDATE=self._time, RECORDSTATUS=header.status)
         head.set(f"{{{CSIP}}}OAISPACKAGETYPE", header.package_type)
         _agent(head, SOFTWARE, "SOFTWARE VERSION", TYPE="OTHER", OTHERTYPE="SOFTWARE")
+        other_type = {"OTHERTYPE": "ORGANIZATION"} if header.package_type == "DIP" else {}  # Annex V, 3.1.2.2
         for agent in header.agents:
-            _agent(head, agent, "IDENTIFICATIONCODE", TYPE="ORGANIZATION")
+            _agent(head, agent, "IDENTIFICATIONCODE", TYPE="ORGANIZATION", **other_type)
 
     def describe(self, record: Entry) -> str:
         return self._reference(self.root, "dmdSec", record, MDTYPE="OTHER", OTHERMDTYPE="EAD")
@@ -157,7 +160,8 @@ class _Mets:
 
     def _reference(self, parent: etree._Element, name: str, entry: Entry, **kind: str) -> str:
         section = add(parent, name, ID=new_id(), CREATED=self._time, STATUS="CURRENT")
-        add(section, "mdRef", ID=new_id(), **kind, **self.location(entry), **self._fixity(entry))
+        self.file_ids[entry.path] = new_id()
+        add(section, "mdRef", ID=self.file_ids[entry.path], **kind, **self.location(entry), **self._fixity(entry))
         return section.attrib["ID"]
 
     def _fixity(self, entry: Entry) -> dict[str, str]:

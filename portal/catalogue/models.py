@@ -154,6 +154,7 @@ class File(Base):
     pages: Mapped[int | None]
     seconds: Mapped[float | None]
     barred: Mapped[bool] = mapped_column(default=False)
+    dip_only: Mapped[bool] = mapped_column(default=False, server_default=sa.false())
     checked_at: Mapped[datetime | None] = mapped_column(index=True)
     details: Mapped[dict[str, Any]] = mapped_column(default=dict)
 

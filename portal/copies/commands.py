@@ -7,8 +7,8 @@ import click
 from indexer.messages import Problem
 from portal import clock
 from portal.accounts.identity import checked_id_number
-from portal.archive import SQLITE_FILE
-from portal.copies import counter, equipment, verification
+from portal.archive import SQLITE_FILE, Archive
+from portal.copies import counter, equipment, service, verification
 from portal.copies.checking import check_file
 from portal.copies.models import Kind
 from portal.copies.page_ranges import chosen_pages, written
@@ -60,7 +60,7 @@ def copy(
 
     with archive.session() as db, noting_refusal():
         if order.kind.is_signed:
-            equipment.require_signer(archive.settings)
+            _warn_of_gaps(archive, order.kind)
         parts = {}
         for code in codes:
             with noting_refusal():
@@ -71,6 +71,10 @@ def copy(
         for group in filter(None, together):
             with noting_refusal():
                 files += counter.issue(archive, order, group, out)
+        for code in dict.fromkeys(code for _, code in files):
+            made = service.find_copy(db, code)
+            for remark in made.remarks if made else ():
+                warn(f"{code}: {remark}")
     if as_json:
         print_json(
             {"files": [{"path": str(path), "verification_code": code} for path, code in files], "refused": refused}
@@ -79,6 +83,14 @@ def copy(
         for path, code in files:
             click.echo(f"{path}  {code}")
     raise SystemExit(1 if refused else 0)
+
+
+def _warn_of_gaps(archive: Archive, kind: Kind) -> None:
+    """Raises if there is no signer."""
+    if warning := equipment.signer_of(archive).chain_warning:
+        warn(str(warning))
+    if kind == Kind.DIP and not archive.settings.archive_code:
+        warn("PHONGDOC_ARCHIVE_CODE is not set, so the DIP's identification code for the archive is left empty.")
 
 
 @click.command()
@@ -106,6 +118,8 @@ def verify(file: Path, trust: tuple[Path, ...], signature: Path | None, as_json:
         "signed_at": check.signed_at.isoformat() if check.signed_at else None,
         "timestamped": check.timestamped,
         "verification_code": check.code,
+        "plain_copy": found.is_plain_copy,
+        "code_on_it": check.mentioned_code,
         "valid_until": check.valid_until.isoformat() if check.valid_until else None,
     }
     if as_json:

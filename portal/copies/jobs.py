@@ -8,7 +8,9 @@ from indexer.messages import Message
 from portal import clock
 from portal.accounts.models import Role
 from portal.archive import Archive
-from portal.copies import equipment, service
+from portal.batches import in_batches
+from portal.catalogue.models import File
+from portal.copies import equipment, service, trials
 from portal.copies.models import Copy
 from portal.copies.signing import SignerUnavailable
 from portal.database import Fact
@@ -21,26 +23,38 @@ _ABANDONED = timedelta(days=1)
 def sweep(archive: Archive) -> None:
     service.delete_expired(archive)
     _delete_abandoned(archive)
+    _delete_work_on_erased_files(archive)
     _warn_of_expiry(archive)
 
 
-def _is_old(path: Path) -> bool:
+def _is_old(path: Path, age: timedelta = _ABANDONED) -> bool:
     try:
-        return path.stat().st_mtime < (clock.now() - _ABANDONED).timestamp()
+        return path.stat().st_mtime < (clock.now() - age).timestamp()
     except FileNotFoundError:
         return False
 
 
 def _delete_abandoned(archive: Archive) -> None:
-    """What a crash left half made, and staff previews."""
+    """What a crash left half made, staff previews, and old trials."""
     old = [
         path for name in ("copies", "scratch", "previews") for path in archive.folder(name).iterdir() if _is_old(path)
     ]
+    old += [path for path in archive.folder("trials").iterdir() if _is_old(path, trials.KEPT_FOR)]
     with archive.session() as db:
         kept = set(db.scalars(sa.select(Copy.code).where(Copy.deleted_at.is_(None))))
     for path in old:
         if path.name not in kept:
             shutil.rmtree(path, ignore_errors=True)
+
+
+def _delete_work_on_erased_files(archive: Archive) -> None:
+    """A record that turns out to be secret loses its files' rows. Previews and trials are named by their checksums."""
+    folders = [path for name in ("previews", "trials") for path in archive.folder(name).iterdir()]
+    with archive.session() as db:
+        for batch in in_batches(folders):
+            known = set(db.scalars(sa.select(File.sha256).where(File.sha256.in_([path.name[:64] for path in batch]))))
+            for path in (path for path in batch if path.name[:64] not in known):
+                shutil.rmtree(path, ignore_errors=True)
 
 
 def _warn_of_expiry(archive: Archive) -> None:

@@ -1,11 +1,13 @@
 from datetime import date, datetime
 from enum import StrEnum
+from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from indexer.kinds import Access
+from indexer.messages import Message
 from portal import clock
 from portal.catalogue.models import Record
 from portal.database import Base
@@ -52,9 +54,16 @@ class Copy(Base):
     test_signer: Mapped[bool] = mapped_column(default=False)
     revoked_at: Mapped[datetime | None]
     revoked_reason: Mapped[str] = mapped_column(default="")
+    on_paper: Mapped[bool] = mapped_column(default=False, server_default=sa.false())
+    # The fallbacks that its proof needed, as messages. None if there was no proof: a view, a DIP, an early copy.
+    proof: Mapped[list[dict[str, Any]] | None]
 
     files: Mapped[list["CopyFile"]] = relationship(back_populates="copy", order_by="CopyFile.id", lazy="selectin")
     sources: Mapped[list["CopySource"]] = relationship(order_by="CopySource.id", lazy="selectin")
+
+    @property
+    def remarks(self) -> list[Message]:
+        return [Message.from_json(stored) for stored in self.proof or ()]
 
 
 class CopyFile(Base):

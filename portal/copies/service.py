@@ -1,7 +1,5 @@
 """The register of views and copies: finding, delivering, revoking and deleting them."""
 
-import re
-import secrets
 import shutil
 from datetime import timedelta
 from pathlib import Path
@@ -13,23 +11,11 @@ from portal import clock
 from portal.access import policy
 from portal.archive import Archive, Db
 from portal.audit import service as audit
+from portal.copies.codes import new_code as new_code
+from portal.copies.codes import normal_code as normal_code
 from portal.copies.models import Copy, CopyFile
 
 KEPT_DAYS = 5  # after the period ends (Arts. 37.5 and 40.6)
-_CODE_LETTERS = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"  # Crockford's: no I, L, O or U to misread
-_CODE_LENGTH = 20  # 100 random bits
-
-
-def normal_code(typed: str) -> str:
-    """A verification code as it is stored, from the code or the scanned address that a person gives."""
-    bare = re.sub(r"[^0-9A-Z]", "", typed.strip().rstrip("/").rpartition("/")[2].upper()).translate(
-        str.maketrans("OIL", "011")
-    )
-    return "-".join(bare[start : start + 5] for start in range(0, len(bare), 5))
-
-
-def new_code() -> str:
-    return normal_code("".join(secrets.choice(_CODE_LETTERS) for _ in range(_CODE_LENGTH)))
 
 
 def find_copy(db: Db, typed_code: str) -> Copy | None:
@@ -54,7 +40,7 @@ def is_deliverable(copy: Copy) -> bool:
     return clock.today() <= copy.last_day and not copy.deleted_at and is_permitted(copy)
 
 
-def revoke(db: Db, copy: Copy, actor_id: int, reason: str) -> None:
+def revoke(db: Db, copy: Copy, actor_id: int | None, reason: str) -> None:
     if not reason:
         raise Problem(Message("Give the reason for revoking the copy."))
     if copy.revoked_at:

@@ -1,33 +1,74 @@
 """A file's own signature, weighed together with what the register knows of it."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Protocol
 
 import sqlalchemy as sa
 
 from indexer.messages import Message
 from portal import clock
-from portal.archive import Db
+from portal.access import policy
+from portal.archive import Archive, Db
 from portal.catalogue.models import File, Record
-from portal.copies import service
-from portal.copies.checking import Check, check_file
+from portal.copies import codes
+from portal.copies.checking import Check, IsolatedChecker, check_file
 from portal.copies.models import Copy, CopyFile, CopySource, Kind, SignerCertificate
+
+_NEARLY = 5  # characters: further off, it is not a code with a slip in it
+
+
+class Checker(Protocol):
+    def __call__(self, path: Path, trusted: Sequence[bytes], *, detached: Path | None = None) -> Check: ...
 
 
 @dataclass
 class Verification:
+    """A plain copy has no signature, so it is never valid. `is_plain_copy` says that it is ours all the same."""
+
     check: Check
     copy: Copy | None = None
+    is_plain_copy: bool = False
 
     @property
     def period_ended(self) -> bool:
         return bool(self.check.valid_until and self.check.valid_until < clock.today())
 
 
+def isolated_checker(_: Archive) -> IsolatedChecker:
+    """For `Archive.shared`."""
+    return IsolatedChecker()
+
+
 def registered(db: Db, typed_code: str) -> Copy | None:
-    copy = service.find_copy(db, typed_code)
-    return copy if copy and copy.kind != Kind.VIEW else None
+    """The copy, however its code was typed or pasted."""
+    return db.scalar(sa.select(Copy).where(Copy.code.in_(codes.readings_of(typed_code)), Copy.kind != Kind.VIEW))
+
+
+def why_not_found(typed_code: str) -> Message:
+    lacking = codes.characters_lacking(typed_code)
+    if lacking == 1:
+        return Message("One character is missing: a code has four groups of five.")
+    if 0 < lacking <= _NEARLY:
+        return Message("%(count)s characters are missing: a code has four groups of five.", count=lacking)
+    if lacking < 0 <= lacking + _NEARLY:
+        return Message("There are %(count)s character(s) too many: a code has four groups of five.", count=-lacking)
+    if lacking:
+        return Message("That is not a verification code. A code has four groups of five letters and digits.")
+    return Message(
+        "The archive has issued no copy with this code. Check what you typed; if it is right, do not rely on the copy."
+    )
+
+
+def revocation(copy: Copy) -> Message:
+    """The reason may describe the record, so it is hidden with it."""
+    assert copy.revoked_at
+    day = clock.written_day(clock.day_of(copy.revoked_at))
+    if all(source.record.visible for source in copy.sources if source.record):
+        return Message("The archive revoked this copy on %(day)s: %(reason)s", day=day, reason=copy.revoked_reason)
+    return Message("The archive revoked this copy on %(day)s.", day=day)
 
 
 def replaced_records(db: Db, copy: Copy) -> set[int | None]:
@@ -39,23 +80,53 @@ def replaced_records(db: Db, copy: Copy) -> set[int | None]:
     return set(db.scalars(sources.where(~still_there)))
 
 
-def verify(db: Db, path: Path, detached: Path | None = None) -> Verification:
+def verify(db: Db, path: Path, detached: Path | None = None, checker: Checker = check_file) -> Verification:
+    """For a stranger's file, give the `check_file` of an IsolatedChecker."""
     ours = [pem.encode() for pem in db.scalars(sa.select(SignerCertificate.pem))]
-    check = check_file(path, ours, detached=detached)
+    check = checker(path, ours, detached=detached)
+    if check.verdict == "valid":
+        return _signed(check, registered(db, check.code or ""))
     with path.open("rb") as stream:
         sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
-    identical = db.scalar(
-        sa.select(Copy).join(CopyFile).where(CopyFile.sha256 == sha256, Copy.kind != Kind.VIEW).limit(1)
-    )
-    copy = registered(db, check.code) if check.verdict == "valid" and check.code else identical
-    if copy and copy.revoked_at:
-        day = clock.written_day(clock.day_of(copy.revoked_at))
-        revoked = Message("The archive revoked this copy on %(day)s: %(reason)s", day=day, reason=copy.revoked_reason)
-        check = replace(check, verdict="invalid", reasons=[revoked])
-    elif copy and not copy.kind.is_signed:
-        unsigned = Message("The archive issued this file and it is unchanged, but it is not a certified copy.")
-        check = replace(check, reasons=[unsigned])
-    elif check.verdict == "valid" and not copy:
+    same_bytes = Copy.files.any(CopyFile.sha256 == sha256), Copy.kind != Kind.VIEW
+    if identical := db.scalars(sa.select(Copy).where(*same_bytes)).all():
+        return _by_its_bytes(check, identical)
+    if _went_out_in_a_dip(db, sha256):
+        original = Message(
+            "This is an unchanged document of the archive, as DIPs hold it. The certificate and the signature are in "
+            "the DIP, so check the whole zip as you received it."
+        )
+        return Verification(Check("indeterminate", False, [original]))
+    return Verification(check)
+
+
+def _signed(check: Check, copy: Copy | None) -> Verification:
+    if copy is None:
         unknown = Message("The signature is the archive's, but the copy is not in its register. Ask the archive.")
-        check = replace(check, verdict="indeterminate", reasons=[unknown])
+        return Verification(replace(check, verdict="indeterminate", reasons=[unknown]))
+    if copy.revoked_at:
+        return Verification(replace(check, verdict="invalid", reasons=[revocation(copy)]), copy)
     return Verification(check, copy)
+
+
+def _by_its_bytes(check: Check, identical: Sequence[Copy]) -> Verification:
+    """Several readers' plain copies can be the same bytes. Then none of them is named."""
+    only, revoked = identical[0] if len(identical) == 1 else None, [copy for copy in identical if copy.revoked_at]
+    if len(revoked) == len(identical):
+        reason = revocation(only) if only else Message("The archive has revoked every copy that is this file.")
+        return Verification(replace(check, verdict="invalid", reasons=[reason]), only)
+    if only and only.on_paper and only.kind.is_signed:
+        to_print = Message("This is the file that a certified paper copy was printed from. Only the paper is signed.")
+        return Verification(Check("indeterminate", False, [to_print]), only)
+    if identical[0].kind.is_signed:
+        return Verification(check, only)
+    reasons = [Message("The archive issued this file and it is unchanged, but it is not a certified copy.")]
+    if revoked:
+        reasons.append(Message("It was issued more than once, and one of those copies is revoked. Ask the archive."))
+    return Verification(Check("indeterminate", False, reasons), only, is_plain_copy=True)
+
+
+def _went_out_in_a_dip(db: Db, sha256: str) -> bool:
+    """A hidden record answers as an unknown file does."""
+    sources = sa.select(CopySource.id).join(Copy).join(Record).where(CopySource.sha256 == sha256, Copy.kind == Kind.DIP)
+    return db.scalar(sources.where(policy.PUBLIC).limit(1)) is not None

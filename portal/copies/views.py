@@ -1,50 +1,95 @@
 """The public verification page."""
 
-from flask import Blueprint, redirect, render_template, request, url_for
+import unicodedata
+from collections.abc import Sequence
+from pathlib import PurePath
+
+from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from werkzeug.datastructures import FileStorage
 
 from indexer.messages import Message, Problem
-from portal.copies import originals, service, verification
-from portal.copies.checking import Check
-from portal.copies.models import Copy
+from portal.copies import codes, comparing, originals, verification
+from portal.copies.verification import Verification
 from portal.web.context import archive, db
+from portal.web.paging import page_number
 from portal.web.permissions import Who, allow
 
 blueprint = Blueprint("verification", __name__, url_prefix="/verify")
+blueprint.add_app_template_filter(verification.revocation)
+blueprint.add_app_template_global(lambda copy: verification.replaced_records(db(), copy), "replaced_records")
+blueprint.add_app_template_global(lambda copy: comparing.shown_pages(db(), copy), "shown_pages")
+
+_MOST_FILES = 10
+_PAGES_AT_ONCE = 10
 
 
 @blueprint.route("", methods=["GET", "POST"])
 @allow(Who.ANYONE)
 def start() -> ResponseReturnValue:
     if request.method == "POST":
-        return _check_upload()
+        return _check_uploads([file for file in request.files.getlist("file") if file.filename])
     if typed := request.args.get("code"):
-        return redirect(url_for(".by_code", code=service.normal_code(typed[:300]) or "-"))
+        copy = verification.registered(db(), typed)
+        return redirect(url_for(".by_code", code=copy.code if copy else codes.normal_code(typed) or "-"))
     return render_template("copies/verify.html", unknown=None)
-
-
-def _check_upload() -> ResponseReturnValue:
-    given = sorted(
-        (f for f in request.files.getlist("file") if f.filename), key=lambda f: str(f.filename).lower().endswith(".p7s")
-    )
-    if not 1 <= len(given) <= 2:
-        raise Problem(Message("Choose one file, or a picture or recording together with its .p7s file."))
-    with originals.scratch_folder(archive()) as folder:
-        paths = [folder / name for name in ("upload", "signature")[: len(given)]]
-        for file, path in zip(given, paths, strict=True):
-            file.save(path)
-        found = verification.verify(db(), *paths)
-    return _verdict(found.copy, found.check)
-
-
-def _verdict(copy: Copy | None, check: Check | None = None) -> str:
-    replaced = verification.replaced_records(db(), copy) if copy else set()
-    return render_template("copies/verdict.html", check=check, copy=copy, replaced=replaced)
 
 
 @blueprint.get("/<code>")
 @allow(Who.ANYONE)
 def by_code(code: str) -> ResponseReturnValue:
     if copy := verification.registered(db(), code):
-        return _verdict(copy)
-    return render_template("copies/verify.html", unknown=code[:40]), 404
+        return render_template("copies/by_code.html", copy=copy, turn=page_number(), at_once=_PAGES_AT_ONCE)
+    return render_template("copies/verify.html", unknown=code[:40], why=verification.why_not_found(code)), 404
+
+
+@blueprint.get("/<code>/pages/<int:page>")
+@allow(Who.ANYONE)
+def page(code: str, page: int) -> ResponseReturnValue:
+    copy = verification.registered(db(), code)
+    if copy is None or not 1 <= page <= comparing.shown_pages(db(), copy):
+        abort(404)
+    try:
+        picture = comparing.draw(archive(), copy, page)
+    except Problem:  # its words may name the archive's packages
+        abort(503)
+    return Response(picture, mimetype="image/jpeg", headers={"X-Robots-Tag": "noindex"})
+
+
+def _check_uploads(given: Sequence[FileStorage]) -> ResponseReturnValue:
+    if not 1 <= len(given) <= _MOST_FILES:
+        raise Problem(Message("Choose from 1 to %(most)s files.", most=_MOST_FILES))
+    judged = [(_name(file), _check_upload(file, signature)) for file, signature in _with_their_signatures(given)]
+    return render_template("copies/verdict.html", judged=judged)
+
+
+def _check_upload(file: FileStorage, signature: FileStorage | None) -> Verification:
+    with originals.scratch_folder(archive()) as folder:
+        file.save(path := folder / "upload")
+        if signature:
+            signature.save(folder / "signature")
+        checker = archive().shared(verification.isolated_checker).check_file
+        return verification.verify(db(), path, folder / "signature" if signature else None, checker)
+
+
+def _with_their_signatures(given: Sequence[FileStorage]) -> list[tuple[FileStorage, FileStorage | None]]:
+    """A .p7s goes with the file that it is named after. If one of each is left, they go together."""
+    signatures = [file for file in given if _name(file).lower().endswith(".p7s")]
+    pairs: dict[int, FileStorage] = {}
+    files = [file for file in given if file not in signatures]
+    for place, file in enumerate(files):
+        if own := next((one for one in signatures if _name(one)[:-4].casefold() == _name(file).casefold()), None):
+            pairs[place] = own
+            signatures.remove(own)
+    lone = [place for place, file in enumerate(files) if place not in pairs and not _signs_itself(file)]
+    if len(lone) == len(signatures) == 1:
+        pairs[lone[0]] = signatures.pop()
+    return [(file, pairs.get(place)) for place, file in enumerate([*files, *signatures])]
+
+
+def _signs_itself(file: FileStorage) -> bool:
+    return _name(file).lower().endswith((".pdf", ".zip"))
+
+
+def _name(file: FileStorage) -> str:
+    return PurePath(unicodedata.normalize("NFC", file.filename or "")).name[-120:]

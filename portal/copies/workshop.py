@@ -8,26 +8,25 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
-from functools import partial
 from pathlib import Path
 
 import sqlalchemy as sa
 
-from indexer.containers import open_member
-from indexer.kinds import Access, medium_of
+from indexer.kinds import Access, Level
 from indexer.messages import Message, Problem
-from indexer.vocabulary import MODE_CODES
+from indexer.text import fold
 from portal import clock
 from portal.access import policy
 from portal.accounts.models import ORDINARY_CATEGORY
 from portal.archive import Archive, Db
 from portal.audit import service as audit
 from portal.catalogue.models import File, Record
-from portal.catalogue.service import written_dates
-from portal.copies import equipment, making, originals
+from portal.catalogue.service import cited_as
+from portal.copies import equipment, making, originals, trials
+from portal.copies.codes import new_code
+from portal.copies.dip_documents import dip_document
 from portal.copies.models import Copy, CopyFile, CopySource, Kind, SignerCertificate
-from portal.copies.page_ranges import chosen_pages
-from portal.copies.service import find_copy, folder_of, new_code
+from portal.copies.service import find_copy, folder_of
 from portal.copies.signing import Seal, Signer
 
 
@@ -44,6 +43,9 @@ class Order:
     purpose: str = "01"
     category: str = ORDINARY_CATEGORY
     research_topic: str = ""
+    # Printed, and if certified then signed by hand.
+    on_paper: bool = False
+    copies: int = 1
 
 
 @dataclass
@@ -57,13 +59,13 @@ class Part:
     def files(self) -> Sequence[File]:
         return self.record.files_for(self.pages)
 
-    def source(self, file: File) -> CopySource:
+    def source(self, file: File | None) -> CopySource:
         return CopySource(
             item_id=self.item_id,
             record_id=self.record.id,
             approved_as=self.approved_as,
-            sha256=file.sha256,
-            position=file.position,
+            sha256=file.sha256 if file else "",
+            position=file.position if file else 0,
             pages=self.pages,
         )
 
@@ -74,7 +76,7 @@ class Workshop:
     def __init__(self, archive: Archive, order: Order) -> None:
         self.archive, self.order = archive, order
         self.marks = equipment.marks_of(archive)
-        self._signer = equipment.signer_of(archive) if order.kind.is_signed else None
+        self._signer = equipment.signer_of(archive) if order.kind.is_signed and not order.on_paper else None
         self.copies: list[Copy] = []
 
     @property
@@ -95,6 +97,7 @@ class Workshop:
             last_day=order.last_day,
             signer_name=self._signer.name if self._signer else "",
             test_signer=bool(self._signer and self._signer.is_test),
+            on_paper=order.on_paper,
             sources=list(sources),
         )
         self.copies.append(copy)
@@ -111,19 +114,51 @@ class Workshop:
                 with originals.fetched(self.archive, file) as original:
                     self._make_one(part, file, original)
 
+    def make_printout(self, part: Part, file: File | None) -> None:
+        """With no `file`, only the certification, for a photocopy of a record that is not digitised."""
+        if file is not None:
+            with originals.fetched(self.archive, file) as original:
+                self._make_one(part, file, original)
+            return
+        copy, folder, seal = self.start([part.source(None)])
+        certified = making.Certifying(seal, None, part.record.code), self._certification(part)
+        add_file(copy, making.make_certification_sheet(folder, part.record.code, self.marks, certified).files[0])
+
     def _make_one(self, part: Part, file: File, original: Path) -> None:
         copy, folder, seal = self.start([part.source(file)])
         if copy.kind == Kind.VIEW:
             view = making.prepare_view(original, file.media_type, folder, self.marks)
             add_file(copy, view.path, view.media_type, view.pages)
             return
-        given = original, file.media_type, folder, file_stem(part.record, file), self.marks
-        pages = chosen_pages(part.pages)
-        if copy.kind == Kind.PLAIN:
-            add_file(copy, making.make_plain_copy(*given, pages=pages))
-        else:
-            for path in making.make_certified_copy(*given, self.signer, seal, pages=pages):
-                add_file(copy, path)
+        subject = trials.Subject(file, part.record.code, part.pages, copy.kind == Kind.CERTIFIED, copy.on_paper)
+        certifying = making.Certifying(seal, self._signer, part.record.code) if subject.certified else None
+        given = subject.original(original), folder, file_stem(part.record, file), self.marks
+        if lacking := making.missing_tools(file.media_type, self.marks):
+            raise Problem(lacking[0])
+        with trials.noting_failure(self.archive, subject):
+            if copy.on_paper:
+                made = making.make_printout(*given, (certifying, self._certification(part)) if certifying else None)
+            else:
+                made = making.make_copy(*given, certifying)
+        trials.forget_failure(self.archive, subject)
+        copy.proof = [remark.to_json() for remark in made.remarks]
+        for path in made.files:
+            add_file(copy, path, pages=made.pages if path == made.files[0] else 0)
+
+    def _certification(self, part: Part) -> making.Certification:
+        record = part.record
+        dossier = next((one for one in (record, *reversed(record.ancestors)) if one.level == Level.DOSSIER), None)
+        return making.Certification(
+            title=" – ".join(filter(None, (cited_as(record), record.title))),
+            fonds=f"{record.fonds.code} – {record.fonds.title}" if record.fonds else "",
+            inventory=_stated(dossier, "muclucso", "mucluc", "filecatalog"),
+            dossier=dossier.code if dossier else "",
+            sheets=_stated(record, "toso"),
+            pages=part.pages,
+            recipient=self.order.recipient,
+            copies=self.order.copies,
+            place=self.archive.settings.archive_place,
+        )
 
     def _make_dip(self, parts: Sequence[Part]) -> None:
         order = self.order
@@ -140,7 +175,7 @@ class Workshop:
             issued_on=clock.today(),
             copies=1,
             archive_code=self.archive.settings.archive_code,
-            documents=[_dip_document(part.record) for part in parts],
+            documents=[dip_document(part.record) for part in parts],
         )
         add_file(copy, making.make_dip(dip, folder, self.marks, self.signer, seal))
 
@@ -197,26 +232,7 @@ def add_file(copy: Copy, path: Path, media_type: str = "", pages: int = 0) -> No
     )
 
 
-def _dip_document(record: Record) -> making.DipDocument:
-    known = {
-        "issuedDate": written_dates(record),
-        "organName": record.issuer,
-        "keyword": record.keywords,
-        "description": record.description,
-    }
-    stated = {name: value for name, value in record.fields.items() if value and isinstance(value, str)}
-    decided = {"mode": MODE_CODES[record.access], "numberOfPage": str(record.content[0].pages or "")}
-    files = [
-        making.DipFile(
-            file.name,
-            file.media_type,
-            file.size,
-            file.sha256,
-            partial(open_member, originals.package_of(file), file.member),
-        )
-        for file in record.content
-    ]
-    medium = medium_of(files[0].media_type)
-    return making.DipDocument(
-        record.code, record.title, record.type_name, record.number, medium, known | stated | decided, files
-    )
+def _stated(record: Record | None, *names: str) -> str:
+    """A field that the circular lacks, if the record's package has it under one of these names."""
+    fields = record.fields.items() if record else ()
+    return next((str(value) for name, value in fields if fold(name).replace(" ", "") in names and value), "")

@@ -3,7 +3,6 @@
 from typing import Any
 
 import pikepdf
-from PIL import Image
 
 from portal.archive import Archive
 from portal.catalogue import service as catalogue
@@ -23,8 +22,8 @@ def _page_sizes(archive: Archive, file: CopyFile) -> list[tuple[float, float]]:
     if file.media_type == "application/pdf":
         with pikepdf.open(path) as pdf:
             return [Geometry.of(page.obj).size for page in pdf.pages]
-    with Image.open(path) as picture:
-        return [pictures.upright_page(picture, index).size for index in range(file.pages)]
+    with pictures.opened_picture(path) as picture:
+        return [pictures.upright_page(picture, index).size for index in range(pictures.page_count(picture))]
 
 
 def _canvas(base: str, number: int, extent: dict[str, Any], body: dict[str, Any]) -> dict[str, Any]:

@@ -27,6 +27,10 @@ class TryLater(Problem):
     """Something outside is away (a token, a mail server, a disk). The job waits for it, however long."""
 
 
+class GiveUp(Problem):
+    """Trying again would end the same way. The job fails at once, and waits for staff."""
+
+
 class Queue:
     def __init__(self, archive: Archive) -> None:
         url = archive.engine.url
@@ -132,12 +136,17 @@ def _record_failure(archive: Archive, job: Job, error: Exception) -> None:
         log.exception("job %s (%s) failed", job.id, job.kind)
         message = Message("Unexpected error (%(cause)s). The server's log has more.", cause=type(error).__name__)
     waits = isinstance(error, TryLater | OSError | sa.exc.OperationalError) or job.attempts < MOST_ATTEMPTS
+    waits = waits and not isinstance(error, GiveUp)
     pause = timedelta(seconds=min(10 * 2 ** min(job.attempts, 10), _LONGEST_WAIT_SECONDS))
     state = JobState.WAITING if waits else JobState.FAILED
     with archive.transaction() as db:
         db.execute(
             sa.update(Job).where(Job.id == job.id).values(state=state, due_at=clock.now() + pause, error=message)
         )
+
+
+def failed(db: Db, subject: str) -> list[Job]:
+    return list(db.scalars(sa.select(Job).where(Job.subject == subject, Job.state == JobState.FAILED)))
 
 
 def retry(db: Db, job: Job) -> None:

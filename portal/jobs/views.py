@@ -15,6 +15,7 @@ blueprint = Blueprint("jobs", __name__, url_prefix="/staff/jobs")
 
 _NAMES = {
     "prepare": Message("Making a view or a copy"),
+    "try copies": Message("Making a trial copy"),
     "draft": Message("Drafting a result"),
     "publish": Message("Making an approved result"),
     "mail": Message("Sending an e-mail"),

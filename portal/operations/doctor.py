@@ -76,6 +76,8 @@ def _signer(archive: Archive) -> Verdict:
     about = f"{signer.name}, valid until {signer.expires_at:%Y-%m-%d}"
     if signer.is_test:
         return "warning", f"a test signer, with no legal value: {about}"
+    if signer.chain_warning:
+        return "warning", f"{about}. {signer.chain_warning}"
     if signer.expires_soon:
         return "warning", f"it expires within 30 days: {about}"
     return ("ok", about) if archive.settings.timestamp_url else ("warning", f"no time-stamp server is set: {about}")
@@ -135,6 +137,7 @@ def _site(archive: Archive) -> Verdict:
     with archive.session() as db:
         lacks = {
             "the archive has no name": settings.archive_name == Settings.model_fields["archive_name"].default,
+            "DIPs will lack the archive's code": not settings.archive_code,
             "the public address is not https": not settings.base_url.startswith("https:"),
             "the tariff has example rates": bool(tariff.in_force(db).examples),
             "demo passwords are in use": serving.has_demo_passwords(archive),
@@ -153,7 +156,7 @@ _CHECKS: dict[str, tuple[Callable[[Archive], Verdict], str]] = {
     "packages": (_packages, "Mount the package store, or run phongdoc index on its new place."),
     "disk": (_disk, "Make room where the data folder is."),
     "jobs": (_jobs, "Start phongdoc serve or phongdoc worker, and look at /staff/jobs."),
-    "site": (_site, "Set PHONGDOC_ARCHIVE_NAME and PHONGDOC_BASE_URL, and confirm the rates at /staff/tariff."),
+    "site": (_site, "Set PHONGDOC_ARCHIVE_NAME, _ARCHIVE_CODE and _BASE_URL, and confirm the rates at /staff/tariff."),
 }
 
 

@@ -40,7 +40,7 @@ def save_as_pdfa(drawn: bytes, target: Path, title: str) -> None:
             Type=Name.OutputIntent,
             S=Name.GTS_PDFA1,
             OutputConditionIdentifier="sRGB",
-            DestOutputProfile=pdf.make_stream(_srgb(), N=3),
+            DestOutputProfile=pdf.make_stream(srgb_profile(), N=3),
         )
         pdf.Root.OutputIntents = Array([intent])
         for page in pdf.pages:
@@ -54,5 +54,5 @@ def _as_utf16(code: re.Match[bytes]) -> bytes:
 
 
 @cache
-def _srgb() -> bytes:
+def srgb_profile() -> bytes:
     return ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()

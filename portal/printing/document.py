@@ -26,29 +26,43 @@ def write_document(
     target: Path, title: str, blocks: Sequence[Block], fonts: Fonts, *, footer: str = "", landscape: bool = False
 ) -> None:
     """`title` names the file in a viewer; to print it, add a Title block."""
+    _save(draw_document(title, blocks, fonts, footer=footer, landscape=landscape), target, title)
+
+
+def draw_document(
+    title: str, blocks: Sequence[Block], fonts: Fonts, *, footer: str | None = "", landscape: bool = False
+) -> bytes:
+    """The same pages as ReportLab writes them. With `footer` None they have no page numbers either."""
     size = (A4[1], A4[0]) if landscape else A4
     with REPORTLAB_LOCK:
         layout = Layout(fonts, size[0] - _LEFT - _RIGHT)
         story = [flowable for block in blocks for flowable in layout.flowables(block)]
-        write_story(target, title, story, fonts, footer=footer, size=size)
+        return _draw_story(title, story, fonts, footer, size)
 
 
 def write_story(
     target: Path, title: str, story: list[Flowable], fonts: Fonts, *, footer: str = "", size: tuple[float, float] = A4
 ) -> None:
     """The same pages, for a caller that lays out its own text."""
+    _save(_draw_story(title, story, fonts, footer, size), target, title)
+
+
+def _draw_story(
+    title: str, story: list[Flowable], fonts: Fonts, footer: str | None, size: tuple[float, float]
+) -> bytes:
     width = size[0] - _LEFT - _RIGHT
     drawn = io.BytesIO()
     with REPORTLAB_LOCK:
         regular = font_name(fonts.regular)
-        note = Layout(fonts, width).paragraph(footer, _FOOTER_SIZE)
+        note = Layout(fonts, width).paragraph(footer or "", _FOOTER_SIZE)
         note_height = note.wrap(width - 50, size[1])[1]
         bottom = max(_BOTTOM, note_height + 13 * mm)
 
         def draw_footer(canvas: Canvas, _: BaseDocTemplate) -> None:
-            note.drawOn(canvas, _LEFT, 10 * mm)
-            canvas.setFont(regular, _FOOTER_SIZE)
-            canvas.drawRightString(size[0] - _RIGHT, 10 * mm + 2.7, f"Trang {canvas.getPageNumber()}")
+            if footer is not None:
+                note.drawOn(canvas, _LEFT, 10 * mm)
+                canvas.setFont(regular, _FOOTER_SIZE)
+                canvas.drawRightString(size[0] - _RIGHT, 10 * mm + 2.7, f"Trang {canvas.getPageNumber()}")
 
         frame = Frame(_LEFT, bottom, width, size[1] - _TOP - bottom, 0, 0, 0, 0)
         template = PageTemplate(frames=[frame], onPage=draw_footer, pagesize=size)
@@ -57,5 +71,9 @@ def write_story(
             document.build(story or [Spacer(0, 1)])
         except LayoutError as error:
             raise Problem(Message("A part of “%(title)s” is too large to fit on a page.", title=title)) from error
+    return drawn.getvalue()
+
+
+def _save(drawn: bytes, target: Path, title: str) -> None:
     with finished(target) as draft:
-        save_as_pdfa(drawn.getvalue(), draft, title)
+        save_as_pdfa(drawn, draft, title)

@@ -16,7 +16,7 @@ from portal.fees import pricing, tariff
 from portal.fees import service as fees
 from portal.fees.models import InvoiceState
 from portal.notices import service as notices
-from portal.requests import lifecycle, paying
+from portal.requests import lifecycle, paying, trying
 from portal.requests.lifecycle import Step
 from portal.requests.models import Item, Request, State
 from portal.translation import dong
@@ -29,6 +29,8 @@ class Decision:
     # The reason for a refusal, or the archivist's opinion for the approver.
     text: str = ""
     counted_pages: int | None = None
+    # The record's edition as the decider saw it. None asks for no check.
+    edition: str | None = None
 
 
 def obstacles(db: Db, item: Item) -> list[Message]:
@@ -69,6 +71,7 @@ def decide(
     db: Db, request_id: int, actor: User, decisions: Sequence[Decision], category: str | None = None, letter: str = ""
 ) -> Request:
     """All of the decisions, or none. `letter` names the official letter that the approver's decision came in."""
+    trying.try_small_ones(db, request_id, {one.item_id for one in decisions if one.step == Step.APPROVE})
     request = lifecycle.lock(db, request_id)
     if actor.id == request.reader_id:
         raise Problem(Message("Nobody decides their own request."))
@@ -101,9 +104,14 @@ def _take(db: Db, item: Item, actor: User, decision: Decision, letter: str) -> N
     name = item.record.code if item.record else item.request.code
     by_letter = letter if item.state == State.REFERRED else ""
     item.counted_pages = decision.counted_pages or item.counted_pages
+    if decision.step != Step.REFUSE and item.record and decision.edition not in (None, item.record.edition):
+        raise Problem(
+            Message("%(code)s was replaced while you were deciding. Look at it as it is now, then decide.", code=name)
+        )
     if decision.step == Step.APPROVE:
-        if found := obstacles(db, item):
-            raise Problem(Message("%(code)s cannot be approved: %(cause)s", code=name, cause=found[0]))
+        if cause := next(iter(obstacles(db, item)), None) or trying.obstacle(db.archive, item):
+            raise Problem(Message("%(code)s cannot be approved: %(cause)s", code=name, cause=cause))
+        trying.take_counts(db.archive, item)
         _approve(db, item)
     elif not decision.text:
         raise Problem(Message("%(code)s needs a reason for the refusal, or an opinion for the approver.", code=name))

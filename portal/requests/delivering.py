@@ -8,38 +8,22 @@ import sqlalchemy as sa
 from indexer.kinds import Access
 from indexer.messages import Message, Problem
 from portal import clock
-from portal.accounts.models import ORDINARY_CATEGORY, User
-from portal.accounts.service import id_number_of
+from portal.accounts.models import Role, User
 from portal.archive import Archive, Db
 from portal.audit import service as audit
 from portal.copies import service as copies
 from portal.copies.models import Copy, CopySource
 from portal.copies.signing import SignerUnavailable
-from portal.copies.workshop import Order, Part, workshop
+from portal.copies.trials import CannotCopy
+from portal.copies.workshop import Part, workshop
 from portal.jobs import service as jobs
+from portal.notices import service as notices
 from portal.notices import smtp
-from portal.requests import grants, lifecycle, paying, setbacks
+from portal.requests import grants, lifecycle, paying, printouts, setbacks
 from portal.requests.announcing import announce_ready
 from portal.requests.lifecycle import Step
 from portal.requests.models import Delivery, Item, Request, State
-
-
-def order_for(db: Db, item: Item) -> Order:
-    request = item.request
-    assert item.last_day
-    return Order(
-        kind=request.kind,
-        recipient=request.reader.full_name,
-        id_number=id_number_of(db, request.reader),
-        purpose_text=request.purpose_text,
-        last_day=item.last_day,
-        request_id=request.id,
-        request_code=request.code,
-        request_date=clock.day_of(request.submitted_at),
-        purpose=request.purpose,
-        category=request.accepted_category or ORDINARY_CATEGORY,
-        research_topic=request.research_topic,
-    )
+from portal.requests.workshop_orders import order_for as order_for
 
 
 def owed(request: Request, item_ids: Sequence[int]) -> list[Item]:
@@ -60,7 +44,11 @@ def prepare(archive: Archive, request_id: int, item_ids: Sequence[int]) -> None:
         parts = [
             Part(item.record, item.approved_as or Access.OPEN, item.id, item.pages) for item in items if item.record
         ]
-        with waiting_for_signer(), workshop(archive, order_for(db, items[0])) as shop:
+        with (
+            waiting_for_signer(),
+            _telling_of_failure(archive, request_id),
+            workshop(archive, order_for(db, items[0])) as shop,
+        ):
             shop.make(parts)
             with archive.transaction() as locked:
                 request = lifecycle.lock(locked, request_id)
@@ -79,6 +67,21 @@ def waiting_for_signer() -> Iterator[None]:
         yield
     except SignerUnavailable as error:
         raise jobs.TryLater(error.message) from error
+
+
+@contextmanager
+def _telling_of_failure(archive: Archive, request_id: int) -> Iterator[None]:
+    """The item stays paid for, until staff offer the DIP or refund it."""
+    try:
+        yield
+    except CannotCopy:
+        with archive.transaction() as db:
+            request = lifecycle.lock(db, request_id)
+            stopped = Message("A copy did not match its original and was stopped. Our staff are looking into it.")
+            lifecycle.tell(db, request, stopped)
+            waiting = lifecycle.about(request, Message("A paid copy was stopped, and needs your decision."))
+            notices.notify_staff(db, Role.ARCHIVIST, waiting, f"/staff{lifecycle.path_of(request)}")
+        raise
 
 
 def mark_ready(db: Db, request: Request, items: Sequence[Item]) -> None:
@@ -107,15 +110,17 @@ def mail_copies(archive: Archive, mail_id: int, item_ids: Sequence[int]) -> None
 
 def hand_over(db: Db, request_id: int, item_ids: Collection[int], actor: User, remark: str) -> None:
     """Only the items that the archivist saw: another round may have been paid for since."""
+    printouts.register_photocopies(db, request_id, item_ids, actor)
     request = lifecycle.lock(db, request_id)
     if actor.id == request.reader_id:
         raise Problem(Message("Nobody decides their own request."))
     items = [item for item in request.items if item.id in item_ids]
     made = grants.by_item(db, request)
-    if not items or not all(
-        setbacks.may_hand_over(item) and all(map(copies.is_permitted, made.get(item.id, ()))) for item in items
-    ):
+    results = [copy for item in items for copy in made.get(item.id, ()) if not copy.on_paper]
+    if not items or not all(map(setbacks.may_hand_over, items)) or not all(map(copies.is_permitted, results)):
         raise Problem(Message("There is nothing to hand over, or a record has just been restricted."))
+    if any(printouts.lacks_certification(item, made.get(item.id, ())) for item in items):
+        raise Problem(Message("Print each certified copy first. That gives it its code, and its row in the register."))
     for item in items:
         lifecycle.move(item, Step.HAND_OVER)
         audit.log(db, "handed over", actor.id, request.code, request.kind, item.record_id)

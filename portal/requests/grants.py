@@ -45,7 +45,7 @@ def already_asked(db: Db, user: User, kind: Kind, on_paper: bool, pages: Mapping
 
 def _copies_of(user: User) -> sa.Select[Copy]:
     online = Request.delivery.in_([Delivery.ACCOUNT, Delivery.EMAIL])
-    return sa.select(Copy).join(Request).where(Request.reader_id == user.id, online)
+    return sa.select(Copy).join(Request).where(Request.reader_id == user.id, online, Copy.on_paper == sa.false())
 
 
 def own_copy(db: Db, user: User, code: str) -> Copy | None:
@@ -81,3 +81,11 @@ def end_copies(db: Db, request: Request, items: Sequence[Item]) -> None:
     made = by_item(db, request)
     for copy in (copy for item in items for copy in made.get(item.id, ())):
         copy.last_day = min(copy.last_day, clock.days_from_today(-1))
+
+
+def void_printouts(db: Db, request: Request, items: Sequence[Item]) -> None:
+    """Paper that was printed and will not be handed over must not verify, if it is ever found."""
+    made = by_item(db, request) if items else {}
+    for copy in (copy for item in items for copy in made.get(item.id, ())):
+        if copy.on_paper and not copy.revoked_at:
+            copies.revoke(db, copy, None, "Bản in không được giao cho độc giả.")

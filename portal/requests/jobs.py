@@ -4,10 +4,10 @@ import sqlalchemy as sa
 
 from portal import clock
 from portal.archive import Archive
-from portal.requests import delivering, service
+from portal.requests import delivering, service, trying
 from portal.requests.models import BasketItem
 
-HANDLERS = {"prepare": delivering.prepare, "mail copies": delivering.mail_copies}
+HANDLERS = {"prepare": delivering.prepare, "mail copies": delivering.mail_copies, "try copies": trying.try_next}
 _GUEST_BASKET_LIFE = timedelta(days=30)
 
 

@@ -116,6 +116,8 @@ class Item(Base):
     invoice_id: Mapped[int | None] = mapped_column(ForeignKey("invoices.id"), index=True)
     reminded: Mapped[bool] = mapped_column(default=False)
     used: Mapped[bool] = mapped_column(default=False)
+    # It ended because no faithful copy could be made, and the reader may ask for the DIP instead.
+    dip_offered: Mapped[bool] = mapped_column(default=False, server_default=sa.false())
 
     request: Mapped[Request] = relationship(back_populates="items")
     record: Mapped[Record | None] = relationship()

@@ -19,7 +19,7 @@ from portal.catalogue.models import Record, Standing
 from portal.copies import equipment, page_ranges
 from portal.copies.models import Kind
 from portal.fees import pricing, tariff
-from portal.requests import basket, deciding, grants, lifecycle, uploads
+from portal.requests import basket, deciding, grants, lifecycle, trying, uploads
 from portal.requests.models import Delivery, Draft, Item, Request, State
 
 ON_PAPER = (Delivery.COUNTER, Delivery.POST)
@@ -73,6 +73,8 @@ def check_service(db: Db, user: User, answers: Answers) -> None:
     on_paper = answers.delivery in ON_PAPER
     if answers.kind == Kind.DIP and on_paper:
         raise Problem(Message("A DIP is a digital package. Choose your account or e-mail."), "delivery")
+    if answers.kind == Kind.DIP and any(answers.pages.values()):
+        raise Problem(Message("A DIP holds whole documents. Clear the pages that you chose, or choose a copy."), "kind")
     if answers.kind.is_signed and (answers.kind.is_information or not on_paper):
         equipment.require_signer(db.settings)
     if answers.delivery == Delivery.EMAIL and not user.email_confirmed:
@@ -106,6 +108,8 @@ def _obstacle(record: Record, answers: Answers, open_ids: set[int]) -> Message |
         return Message("The digital file is damaged. Please ask the archive about the original.")
     if answers.kind == Kind.DIP and not record.content:
         return Message("It is not digitised, so it cannot go in a DIP.")
+    if answers.kind != Kind.DIP and any(file.dip_only for file in record.files_for(answers.pages.get(record.code, ""))):
+        return Message("Its file is of a kind that we can neither show nor mark. You can have it in a DIP.")
     if answers.delivery in ON_PAPER and record.content and record.medium in (Medium.SOUND, Medium.VIDEO):
         return Message("A recording cannot be delivered on paper.")
     return None
@@ -182,6 +186,7 @@ def send(db: Db, user: User, answers: Answers, offer: Quote) -> Request:
     lifecycle.set_deadline(db, request)
     audit.log(db, "request.sent", user.id, request.code, request.kind)
     lifecycle.tell(db, request, Message("The archive has received it."))
+    trying.order(db, request, items)
     _apply_standing_approval(db, request)
     return request
 

@@ -12,9 +12,8 @@ from portal.catalogue.models import File
 from portal.copies import equipment, making, originals
 from portal.copies import service as copies
 from portal.copies.models import CopyFile
-from portal.copies.page_ranges import chosen_pages
 from portal.copies.workshop import file_stem
-from portal.requests import setbacks
+from portal.requests import printouts, setbacks
 from portal.requests.models import Item
 from portal.web import forms
 from portal.web.context import archive, db, user
@@ -48,12 +47,12 @@ def _printed(content: bytes, name: str, subject: str, record_id: int | None) -> 
 @allow(Role.ARCHIVIST)
 def print_copy(item_id: int, position: int) -> ResponseReturnValue:
     item = _to_hand_over(item_id)
-    record = item.record or abort(404)
-    file = next((file for file in record.content if file.position == position), None) or abort(404)
-    with originals.fetched(archive(), file) as source:
-        given = source, file.media_type, source.parent, file_stem(record, file), equipment.marks_of(archive())
-        made = making.make_print_copy(*given, pages=None if position else chosen_pages(item.pages))
-        return _printed(made.read_bytes(), made.name, item.request.code, record.id)
+    wanted = [file for file in printouts.to_print(item) if (file.position if file else 0) == position] or abort(404)
+    copy = printouts.printout(db(), item, wanted[0], user())
+    if copy.deleted_at:
+        abort(410)
+    content = copies.path_of(archive(), copy.files[0]).read_bytes()
+    return _printed(content, copy.files[0].name, item.request.code, item.record_id)
 
 
 @blueprint.get("/items/<int:item_id>/result/<int:file_id>")

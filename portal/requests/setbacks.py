@@ -8,7 +8,7 @@ from portal.access import policy
 from portal.accounts.models import User
 from portal.archive import Db
 from portal.audit import service as audit
-from portal.requests import grants, lifecycle, paying
+from portal.requests import grants, lifecycle, paying, trying
 from portal.requests.announcing import announce_ready
 from portal.requests.lifecycle import Step
 from portal.requests.models import Item, Request, State
@@ -37,6 +37,7 @@ def withhold(db: Db, request: Request, items: Sequence[Item]) -> None:
     awaited = [item for item in items if item.state == State.PAID]
     lifecycle.lose(db, items, Step.WITHHOLD)
     grants.end_copies(db, request, items)
+    grants.void_printouts(db, request, items)
     news = Message(
         "%(count)s item(s) can no longer be provided. What you paid for them will be refunded.", count=len(items)
     )
@@ -45,11 +46,13 @@ def withhold(db: Db, request: Request, items: Sequence[Item]) -> None:
 
 
 def renew(db: Db, request: Request, items: Sequence[Item], news: Message) -> None:
+    grants.void_printouts(db, request, items)
     for item in items:
         lifecycle.move(item, Step.RENEW)
         item.approved_as = item.last_day = None
     if items:
         lifecycle.tell(db, request, news)
+        trying.order(db, request, items)
         announce_ready(db, request, items)
 
 
@@ -75,4 +78,5 @@ def give_up(db: Db, request_id: int, item_id: int, actor: User, reason: str) -> 
         )
     items[0].reason = reason
     withhold(db, request, items)
+    trying.retry_making(db, request, items[0])
     audit.log(db, "decision.given up", actor.id, request.code, record_id=items[0].record_id)

@@ -9,10 +9,22 @@ from portal.access import policy
 from portal.accounts import service as accounts
 from portal.accounts.models import AccountState, Role, User
 from portal.jobs.models import Job
-from portal.requests import deciding, delivering, grants, lifecycle, papers, queue, service, setbacks, uploads
+from portal.requests import (
+    deciding,
+    delivering,
+    grants,
+    lifecycle,
+    papers,
+    printouts,
+    queue,
+    service,
+    setbacks,
+    trying,
+    uploads,
+)
 from portal.requests.lifecycle import Step
 from portal.requests.models import Request
-from portal.web.context import db, user
+from portal.web.context import archive, db, user
 from portal.web.downloads import send_paper
 from portal.web.forms import done, tidy, whole_number
 from portal.web.language import say
@@ -56,6 +68,9 @@ def _screen(found: Request) -> str:
     undecided = found.items_in(*lifecycle.UNDECIDED)
     category = found.accepted_category or found.claimed_category
     following = queue.listed(_own_list()).where(Request.id != found.id, Request.reader_id != user().id).limit(1)
+    unfinished = found.items_in(*lifecycle.UNFINISHED)
+    trials = {item.id: trying.trials_of(archive(), item) for item in unfinished}
+    counted = {item.record_id for item in unfinished if any(trial and trial.pages for _, trial in trials[item.id])}
     lines = deciding.price(db(), found, undecided, category) if undecided else []
     return render_template(
         "requests/decide.html",
@@ -66,7 +81,9 @@ def _screen(found: Request) -> str:
         needs_letter=any(not deciding.steps_open_to(user(), item) for item in undecided),
         obstacles={item.id: deciding.obstacles(db(), item) for item in undecided},
         lines=lines,
-        uncounted={record_id for line in lines if line.quantity is None for record_id in line.record_ids},
+        uncounted={record_id for line in lines if line.quantity is None for record_id in line.record_ids} - counted,
+        trials=trials,
+        to_print=printouts.to_print,
         copies=grants.by_item(db(), found),
         may_see=policy.staff_may_see,
         troubles=db().scalars(sa.select(Job).where(Job.subject == found.code, Job.error.is_not(None)).limit(5)).all(),
@@ -92,7 +109,8 @@ def _decisions(found: Request, by_letter: bool) -> list[deciding.Decision]:
             text = tidy(form.get(f"text-{item.id}")) or tidy(form.get("text"))
             counted = form.get(f"pages-{item.id}")
             pages = whole_number(counted, Message("Number of pages"), 1, 100_000) if counted else None
-            decisions.append(deciding.Decision(item.id, Step[chosen], text[:1000], pages))
+            seen = form.get(f"edition-{item.id}", item.edition)  # failing that, what the reader asked for
+            decisions.append(deciding.Decision(item.id, Step[chosen], text[:1000], pages, seen))
     return decisions
 
 

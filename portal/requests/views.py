@@ -6,7 +6,7 @@ from flask.typing import ResponseReturnValue
 from sqlalchemy.orm import joinedload, selectinload
 
 from indexer.messages import Message
-from portal.accounts.models import Role
+from portal.accounts.models import ORDINARY_CATEGORY, Role
 from portal.catalogue.models import Record
 from portal.copies import service as copies
 from portal.fees import service as fees
@@ -14,7 +14,7 @@ from portal.fees import vietqr, vnpay
 from portal.fees.models import Invoice
 from portal.notices import service as notices
 from portal.notices.models import Notice
-from portal.requests import basket, grants, lifecycle, papers, service, uploads
+from portal.requests import basket, dip_offers, grants, lifecycle, papers, service, uploads
 from portal.requests.models import Item, Request, Upload
 from portal.web.context import archive, db, user
 from portal.web.downloads import send_bytes, send_paper
@@ -95,6 +95,16 @@ def ask_again(code: str) -> ResponseReturnValue:
     records = [item.record.id for item in _own(code).items if item.record and item.record.visible]
     basket.add(db(), basket.of_user(user().id), records)
     return done(Message("The records are in your basket again."), url_for("ordering.basket"))
+
+
+@blueprint.post("/requests/<code>/as-dip")
+@allow(Who.SIGNED_IN)
+def ask_for_dip(code: str) -> ResponseReturnValue:
+    found = _own(code)
+    dip_offers.take_up(db(), found)
+    needs_evidence = found.claimed_category != ORDINARY_CATEGORY
+    next_step = url_for("ordering.purpose" if needs_evidence else "ordering.review")
+    return done(Message("The records are in your basket again."), next_step)
 
 
 @blueprint.post("/requests/<code>/messages")

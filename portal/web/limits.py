@@ -65,6 +65,8 @@ def _who() -> str:
 def _limit() -> str:
     if request.endpoint in _SEARCHES:
         return f"{archive().settings.searches_per_minute}/minute"
+    if request.endpoint == "verification.page":
+        return "120/minute"
     if request.blueprint == "exports":
         return "20/minute"
     if request.method == "POST":

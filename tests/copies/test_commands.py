@@ -1,5 +1,4 @@
 import io
-import json
 from datetime import timedelta
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import time_machine
 
 from portal.copies import service
 from portal.copies.signing import SignerConfig, create_test_signer, open_signer
+from tests.support.counter import verdict
 from tests.support.orders import at
 from tests.support.records import document
 from tests.support.site import ID_NUMBER, words_of
@@ -16,23 +16,6 @@ from tests.support.site import ID_NUMBER, words_of
 @pytest.fixture
 def settings():
     return {"copy_valid_days": 30}
-
-
-@pytest.fixture
-def copy(phongdoc, tmp_path):
-    def run(*codes, kind="certified"):
-        who = ("--recipient", "Người Nhận Mẫu", "--id-number", ID_NUMBER, "--purpose", "Làm hồ sơ")
-        result = phongdoc("copy", *codes, "--kind", kind, *who, "--out", tmp_path / "out", "--json")
-        return result.exit_code, json.loads(result.stdout)["files"], result.stderr
-
-    return run
-
-
-def verdict(phongdoc, *arguments):
-    result = phongdoc("verify", *arguments, "--json")
-    answer = json.loads(result.stdout)
-    assert result.exit_code == (answer["verdict"] != "valid")
-    return answer
 
 
 @pytest.mark.parametrize("kind", ["certified", "dip"])

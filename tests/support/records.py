@@ -71,8 +71,8 @@ def document(db, title="Tài liệu mẫu", *, code=None, access="open", parent=
     return _add(db, record)
 
 
-def attach(db, record, name, content, media_type, **values):
-    folder = db.settings.data.parent / "packages" / f"{record.id}-{len(record.files)}"
+def attach(db, record, name, content, media_type, folder=None, **values):
+    folder = db.settings.data.parent / "packages" / (folder or f"{record.id}-{len(record.files)}")
     folder.mkdir(parents=True)
     (folder / name).write_bytes(content)
     file = File(

@@ -26,6 +26,11 @@ def sample(relative):
     return path if path.exists() else missing(f"../shared/samples/{relative}")
 
 
+def fault_input(relative):
+    path = SHARED / "faults" / relative
+    return path if path.exists() else missing(f"../shared/faults/{relative}")
+
+
 def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))

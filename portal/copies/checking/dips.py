@@ -12,7 +12,8 @@ from lxml import etree
 from indexer.messages import Message
 from indexer.writing.mets import REPRESENTATION, XLINK
 from portal.copies.checking.envelopes import LARGEST_SIGNATURE, check_detached
-from portal.copies.checking.outcome import Invalid, Signature, changed
+from portal.copies.checking.member_names import is_litter, name_of
+from portal.copies.checking.outcome import Invalid, OnlyAWrapper, Signature, changed
 from portal.copies.signing.dip_layout import METS_SIGNATURE
 from portal.copies.signing.integrity import digester_of
 from portal.copies.signing.zip_frame import ends_as_declared, frame_is_intact
@@ -26,8 +27,10 @@ Members = dict[str, zipfile.ZipInfo]
 
 def check_dip(file: BinaryIO) -> Signature:
     with zipfile.ZipFile(file) as package:
-        members = _members(package)
+        members, litter = _members(package)
         if _METS not in members or METS_SIGNATURE not in members:
+            if _METS not in members and (wrapped := _wrapped_file(members)):
+                raise OnlyAWrapper(wrapped)
             raise Invalid(Message("The zip is not a signed DIP: it lacks METS.xml or its signature."))
         if sum(member.file_size for member in members.values()) > _MOST_EXPANSION * file.seek(0, 2) + _LARGEST_METS:
             raise changed()
@@ -46,27 +49,37 @@ def check_dip(file: BinaryIO) -> Signature:
             raise changed()
         if not package.comment:
             repacked = Message("The package was zipped again after it was issued, but every file in it is unchanged.")
-            return replace(signature, remarks=(repacked,))
+            ignored = Message("Files that a computer adds by itself were ignored, such as %(file)s.", file=litter[:200])
+            return replace(signature, remarks=(repacked, ignored) if litter else (repacked,))
         if not frame_is_intact(file, package, signature.signer):
             raise changed()
         return signature
 
 
-def _members(package: zipfile.ZipFile) -> Members:
-    """By their path inside the package's folder."""
-    files = [member for member in package.infolist() if not member.is_dir() or member.file_size]
-    tops = [member.filename for member in files if member.filename.split("/")[-1] == _METS]
+def _members(package: zipfile.ZipFile) -> tuple[Members, str]:
+    """By their path inside the package's folder, and the name of some litter if there is any."""
+    named = [(name_of(member), member) for member in package.infolist()]
+    litter = {id(member): name for name, member in named if is_litter(package, member)}
+    files = [(name, one) for name, one in named if (name[-1:] not in "/" or one.file_size) and id(one) not in litter]
+    tops = [name for name, _ in files if name.split("/")[-1] == _METS]
     folder = min(tops, key=len, default="").removesuffix(_METS)
     members: Members = {}
-    for member in files:
-        path = member.filename.removeprefix(folder)
+    for name, member in files:
+        path = name.removeprefix(folder)
         is_link = stat.S_ISLNK(member.external_attr >> 16)
-        if path in members or not member.filename.startswith(folder) or is_link:
-            raise _added(member.filename)
+        if path in members or not name.startswith(folder) or is_link:
+            raise _added(name)
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise changed()  # zipfile unpacks the other methods with no bound on memory
         members[path] = member
-    return members
+    return members, next(iter(litter.values()), "")
+
+
+def _wrapped_file(members: Members) -> str | None:
+    """As when a mail program zips its attachments. A DIP that has lost its METS.xml is no wrapper."""
+    if any(REPRESENTATION in path for path in members):
+        return None
+    return next((path for path in members if path.lower().endswith((".zip", ".pdf", ".p7s"))), None)
 
 
 def _check_inventory(package: zipfile.ZipFile, members: Members, mets: bytes, folder: str) -> set[str]:

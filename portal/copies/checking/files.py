@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 from indexer.messages import Message, Problem
+from portal.copies.checking import lookalikes
 from portal.copies.checking.dips import check_dip
 from portal.copies.checking.envelopes import LARGEST_SIGNATURE, check_detached, digest_of
-from portal.copies.checking.outcome import Check, Invalid, Signature, changed
+from portal.copies.checking.outcome import Check, Invalid, OnlyAWrapper, Signature, Unsigned, changed
 from portal.copies.checking.pdfs import check_pdf
 from portal.copies.checking.trust import judge
 from portal.copies.signing.certificates import Certificate, load_certificates
@@ -42,15 +43,18 @@ def check_file(path: Path, trusted: Sequence[bytes], *, detached: Path | None = 
         try:
             if (signature := _signature(file, stored)) is not None:
                 return judge(signature, anchors)
+        except Unsigned:
+            return lookalikes.unsigned_pdf(path)
+        except OnlyAWrapper as wrapper:
+            return lookalikes.wrapping_zip(str(wrapper))
+        except MemoryError:  # no verdict on the file: see IsolatedChecker
+            raise
         except Invalid as invalid:
             return Check("invalid", False, [invalid.message])
         except Exception:  # the parsers fail on damaged bytes in every way there is, and each means the same
             _log.debug("%s could not be parsed", path.name, exc_info=True)
             return Check("invalid", False, [changed().message])
-    needs_signature = Message(
-        "The file is not a PDF or a DIP. A certified picture or recording is checked together with its .p7s file."
-    )
-    return Check("indeterminate", False, [needs_signature])
+    return lookalikes.other_file(path)
 
 
 def _signature(file: BinaryIO, detached: bytes | None) -> Signature | None:
@@ -62,6 +66,9 @@ def _signature(file: BinaryIO, detached: bytes | None) -> Signature | None:
     head = file.read(5)
     file.seek(max(size - _TAIL, 0))
     tail = file.read()
+    if (head == b"%PDF-" and b"%%EOF" not in tail) or (head.startswith(b"PK") and not tail.strip(b"\0")):
+        # A parser would search all of it, backwards, for an end that is not there.
+        raise Invalid(Message("The file's end is missing, as when a download breaks off. Download it again."))
     if head == b"%PDF-":
         return check_pdf(file)
     if head.startswith(b"PK") or b"PK\x05\x06" in tail:

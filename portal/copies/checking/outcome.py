@@ -23,6 +23,8 @@ class Check:
     timestamped: bool = False
     code: str | None = None
     valid_until: date | None = None
+    # Read from a QR code on a picture or an unsigned file. It proves nothing, but leads to the right page.
+    mentioned_code: str | None = None
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,14 @@ class Signature:
 
 class Invalid(Problem):
     """The file is not what was signed."""
+
+
+class Unsigned(Exception):
+    """A PDF with no signature at all."""
+
+
+class OnlyAWrapper(Exception):
+    """A zip around the file that should be checked. Its argument is that file's name."""
 
 
 def changed() -> Invalid:

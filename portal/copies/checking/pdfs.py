@@ -9,12 +9,13 @@ from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.validation import EmbeddedPdfSignature, SignatureCoverageLevel
 
 from indexer.messages import Message
+from portal.copies.checking import countersignatures
 from portal.copies.checking.envelopes import LARGEST_SIGNATURE, digest_of, verified_stamp
-from portal.copies.checking.outcome import Invalid, Signature, changed
-from portal.copies.checking.revisions import only_stamps_follow
-from portal.copies.signing.certificates import Certificate, fingerprint
+from portal.copies.checking.outcome import Invalid, Signature, Unsigned, changed
+from portal.copies.checking.revisions import only_signatures_follow, only_stamps_follow
+from portal.copies.signing.certificates import Certificate, fingerprint, holder_name
 from portal.copies.signing.envelope import Envelope, canonical, certificates_in, signing_certificate
-from portal.copies.signing.integrity import Digester, stamped_time
+from portal.copies.signing.integrity import Digester, is_intact, stamped_time
 from portal.copies.signing.pades import STAMP_FIELD
 from portal.copies.signing.seal import PDF_KEY, Statement
 
@@ -36,7 +37,7 @@ class _LeanReader(PdfFileReader):
 def check_pdf(file: IO[bytes]) -> Signature:
     reader = _LeanReader(file, strict=False, decode_limits=_LIMITS)
     if reader.encrypted or not (signatures := reader.embedded_signatures) or not reader.embedded_regular_signatures:
-        raise Invalid(Message("The file has no digital signature of the archive. A plain copy has none."))
+        raise Unsigned
     first, *later = signatures
     stated = reader.get_historical_resolver(first.signed_revision).root.get(PDF_KEY)
     statement = Statement.load(str(stated).encode()) if stated else None
@@ -48,27 +49,48 @@ def check_pdf(file: IO[bytes]) -> Signature:
     certificates = certificates_in(envelope)
     if fingerprint(certificates) != statement.certificates_sha256:
         raise changed()
-    if statement.timestamped and not (stamp and later):
+    if statement.timestamped and not (stamp and any(one.field_name == STAMP_FIELD for one in later)):
         raise changed()
-    if signatures[-1].evaluate_signature_coverage() != SignatureCoverageLevel.ENTIRE_FILE:
+    if len(later) > _MOST_SIGNATURES:
         raise _added_to()
-    if later:
+    remarks: tuple[Message, ...] = ()
+    if not all(map(_is_time_stamp, later)):
+        remarks = _check_countersignatures(file, first, later)
+    elif signatures[-1].evaluate_signature_coverage() != SignatureCoverageLevel.ENTIRE_FILE:
+        raise _added_to()
+    elif later:
         _check_time_stamps(file, first, later)
     else:
         _check_last_envelope(file, first, canonical(envelope, certificates))
-    signer = signing_certificate(envelope)
-    return Signature(
-        signer, first.self_reported_timestamp, statement, stamp, certificates + _stored_certificates(reader)
-    )
+    signer, known = signing_certificate(envelope), certificates + _stored_certificates(reader)
+    return Signature(signer, first.self_reported_timestamp, statement, stamp, known, remarks)
+
+
+def _check_countersignatures(
+    file: IO[bytes], first: EmbeddedPdfSignature, later: list[EmbeddedPdfSignature]
+) -> tuple[Message, ...]:
+    if not all(_matches_its_bytes(file, signature) for signature in later):
+        raise changed()
+    if not only_signatures_follow(first):
+        raise _added_to()
+    names = [holder_name(signature.signer_cert) for signature in later if not _is_time_stamp(signature)]
+    _, _, gap_end, rest = first.byte_range
+    return countersignatures.remarks_on(file, gap_end + rest, names)
+
+
+def _is_time_stamp(signature: EmbeddedPdfSignature) -> bool:
+    return bool(signature.sig_object_type == "/DocTimeStamp")
+
+
+def _matches_its_bytes(file: IO[bytes], signature: EmbeddedPdfSignature) -> bool:
+    envelope, digester = Envelope.load(bytes(signature.pkcs7_content)), _digester(file, signature)
+    return stamped_time(envelope, digester) is not None if _is_time_stamp(signature) else is_intact(envelope, digester)
 
 
 def _check_time_stamps(file: IO[bytes], first: EmbeddedPdfSignature, later: list[EmbeddedPdfSignature]) -> None:
-    if len(later) > _MOST_SIGNATURES or any(signature.sig_object_type != "/DocTimeStamp" for signature in later):
-        raise _added_to()
-    for signature in later:
-        token = Envelope.load(bytes(signature.pkcs7_content))
-        if stamped_time(token, _digester(file, signature)) is None:
-            raise changed()
+    if not all(_matches_its_bytes(file, signature) for signature in later):
+        raise changed()
+    token = Envelope.load(bytes(later[-1].pkcs7_content))
     if later[-1].field_name == STAMP_FIELD:  # a stamp that somebody added later is in their form, not ours
         _check_last_envelope(file, later[-1], canonical(token, [signing_certificate(token)]))
     if not only_stamps_follow(first, later):

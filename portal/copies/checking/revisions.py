@@ -1,4 +1,4 @@
-"""What happened to a PDF after our signature. Validation data and time stamps may follow it, and nothing else."""
+"""What happened to a PDF after our signature. Validation data, time stamps and signatures may follow, and no more."""
 
 import io
 from collections.abc import Sequence
@@ -11,14 +11,24 @@ from portal.copies.signing.pades import STAMP_FIELD
 
 
 def only_stamps_follow(signature: EmbeddedPdfSignature, stamps: Sequence[EmbeddedPdfSignature]) -> bool:
+    if [stamp.field_name for stamp in stamps] == [STAMP_FIELD]:
+        covers_its_revision = signature.evaluate_signature_coverage() == SignatureCoverageLevel.ENTIRE_REVISION
+        return covers_its_revision and _is_our_last_step(signature, stamps[0])
+    return _changes_stay_within(signature, ModificationLevel.LTA_UPDATES)
+
+
+def only_signatures_follow(signature: EmbeddedPdfSignature) -> bool:
+    """pyHanko counts signing as filling in a form. A copy has no other fields to fill."""
+    return _changes_stay_within(signature, ModificationLevel.FORM_FILLING)
+
+
+def _changes_stay_within(signature: EmbeddedPdfSignature, level: ModificationLevel) -> bool:
     coverage = signature.evaluate_signature_coverage()
     if coverage != SignatureCoverageLevel.ENTIRE_REVISION:
         return False
-    if [stamp.field_name for stamp in stamps] == [STAMP_FIELD]:
-        return _is_our_last_step(signature, stamps[0])
     signature.coverage = coverage  # type: ignore[assignment]
     difference = signature.evaluate_modifications(DEFAULT_DIFF_POLICY)
-    return isinstance(difference, DiffResult) and difference.modification_level <= ModificationLevel.LTA_UPDATES
+    return isinstance(difference, DiffResult) and difference.modification_level <= level
 
 
 def _is_our_last_step(signature: EmbeddedPdfSignature, stamp: EmbeddedPdfSignature) -> bool:

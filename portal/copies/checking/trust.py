@@ -7,8 +7,9 @@ from pyhanko_certvalidator import CertificateValidator, ValidationContext
 from pyhanko_certvalidator.errors import PathError, ValidationError
 
 from indexer.messages import Message
+from portal.copies.checking.lookalikes import FROM_A_DIP
 from portal.copies.checking.outcome import Check, Signature, Verdict
-from portal.copies.signing.certificates import Certificate, holder_name
+from portal.copies.signing.certificates import Certificate, chain_of, holder_name, missing_issuer
 from portal.copies.signing.running import run
 from portal.copies.signing.trial import is_test_certificate
 
@@ -18,7 +19,14 @@ _CLOCKS_AGREE_WITHIN = timedelta(hours=1)
 def judge(signature: Signature, trusted: Sequence[Certificate]) -> Check:
     name, statement, stamp = holder_name(signature.signer), signature.statement, signature.stamp
     if statement is None or signature.claimed_time is None:
-        return Check("invalid", False, [_not_ours(name)])
+        return Check("invalid", False, [_not_ours(name), FROM_A_DIP])
+    if issuer := _missing_issuer(signature, trusted):
+        unlinked = Message(
+            "The file is unchanged, but the certificate of “%(issuer)s”, which issued the signer's, is neither in it "
+            "nor trusted. Get it from that authority or from the archive, and trust it too.",
+            issuer=issuer[:200],
+        )
+        return Check("indeterminate", False, [unlinked])
 
     # Anybody can swap a time stamp for one of their own, so an unknown server is believed only if the signer agrees.
     proven = stamp is not None and _chains(stamp.authority, signature, trusted, stamp.time, "time_stamping")
@@ -33,6 +41,15 @@ def judge(signature: Signature, trusted: Sequence[Certificate]) -> Check:
     if is_test:
         reasons.append(Message("It was signed with a test key, and has no legal value."))
     return Check(verdict, is_test, reasons, name, signed_at, timestamped, seal.code or None, seal.valid_until)
+
+
+def _missing_issuer(signature: Signature, trusted: Sequence[Certificate]) -> str | None:
+    """Where only authorities are trusted, and the signer's chain breaks off before it could reach one."""
+    if not trusted or not all(certificate.ca for certificate in trusted):
+        return None
+    chain = chain_of(signature.signer, [*signature.certificates, *trusted])
+    reaches_one = {link.sha256 for link in chain} & {certificate.sha256 for certificate in trusted}
+    return None if reaches_one else missing_issuer(chain)
 
 
 def _verdict(

@@ -1,27 +1,44 @@
 """Making views and copies: plain functions from files to files."""
 
-from portal.copies.making.copies import make_certified_copy, make_plain_copy, sign_report
+from portal.copies.making.copies import (
+    Certifying,
+    Made,
+    Original,
+    make_certified_copy,
+    make_copy,
+    make_plain_copy,
+    sign_report,
+)
 from portal.copies.making.dip import make_dip
 from portal.copies.making.dip_order import DipDocument, DipFile, DipOrder
 from portal.copies.making.marks import Marks
 from portal.copies.making.media_types import missing_tools
 from portal.copies.making.paper import ConversionForm, make_conversion, make_print_copy
+from portal.copies.making.paper_sheets import Certification
+from portal.copies.making.printouts import make_certification_sheet, make_printout
 from portal.copies.making.views import PreparedView, prepare_view, render_page
 from portal.copies.signing import Seal
 
 __all__ = [
+    "Certification",
+    "Certifying",
     "ConversionForm",
     "DipDocument",
     "DipFile",
     "DipOrder",
+    "Made",
     "Marks",
+    "Original",
     "PreparedView",
     "Seal",
+    "make_certification_sheet",
     "make_certified_copy",
     "make_conversion",
+    "make_copy",
     "make_dip",
     "make_plain_copy",
     "make_print_copy",
+    "make_printout",
     "missing_tools",
     "prepare_view",
     "render_page",

@@ -1,27 +1,71 @@
-"""Plain and certified copies (Arts. 40 and 41)."""
+"""Plain and certified copies (Arts. 40 and 41). Each is compared with its original before it is signed or named."""
 
 import hashlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 
 from indexer.messages import Message, Problem
 from indexer.writing import finished, safe_name
-from portal.copies.making import pdf_pages, pictures, recordings
+from portal.copies import proving
+from portal.copies.making import office, pdf_pages, pictures, programs, recordings
 from portal.copies.making.marks import Footer, Marks
 from portal.copies.making.media_types import Treatment, treatment_of
-from portal.copies.making.office import office_as_pdf
-from portal.copies.making.pdf_flattening import flatten
+from portal.copies.making.pdf_copies import Finish, Proved, write_pdf_copy
 from portal.copies.making.pdf_margins import add_marks
+from portal.copies.making.picture_copies import write_picture_copy
 from portal.copies.signing import Seal, Signer
 from portal.copies.signing.trial import NO_LEGAL_VALUE
+
+
+@dataclass(frozen=True)
+class Original:
+    """What is to be copied. `pages` count from 1, and None means all."""
+
+    path: Path
+    media_type: str
+    pages: Sequence[int] | None = None
+
+
+@dataclass(frozen=True)
+class Certifying:
+    """With no `signer` the copy bears its marks and no signature: a specimen, or paper that is signed by hand."""
+
+    seal: Seal
+    signer: Signer | None = None
+    archival_code: str = ""
+    issued_on: date | None = None
+
+    def footer(self, marks: Marks) -> Footer:
+        return Footer.certified(marks, self.signer, self.seal, self.archival_code, self.issued_on)
+
+
+@dataclass(frozen=True)
+class Made:
+    """The copy, then any detached signature. `pages` are the original's, and `remarks` name each fallback used."""
+
+    files: list[Path]
+    pages: int = 0
+    remarks: list[Message] = field(default_factory=list)
+
+
+def make_copy(original: Original, out_dir: Path, stem: str, marks: Marks, certifying: Certifying | None = None) -> Made:
+    """Raises Unfaithful, and leaves no file, if the copy does not say what the original says."""
+    signer = certifying.signer if certifying else None
+    footer = certifying.footer(marks) if certifying else Footer.plain(marks)
+    suffix = _suffix_for(original, signer)
+    with finished(copy := output_path(out_dir, stem, suffix)) as draft:
+        proved = _write(original, draft, marks, footer, signer)
+        signatures = _sign(draft, copy, signer, certifying.seal) if certifying and signer else []
+    return Made([copy, *signatures], proved.pages, proved.remarks)
 
 
 def make_plain_copy(
     source: Path, media_type: str, out_dir: Path, stem: str, marks: Marks, *, pages: Sequence[int] | None = None
 ) -> Path:
-    with _drafted(source, media_type, out_dir, stem, marks, Footer.plain(marks), pages, None) as (_, copy):
-        return copy
+    return make_copy(Original(source, media_type, pages), out_dir, stem, marks).files[0]
 
 
 def make_certified_copy(
@@ -34,22 +78,11 @@ def make_certified_copy(
     seal: Seal,
     *,
     pages: Sequence[int] | None = None,
+    archival_code: str = "",
 ) -> list[Path]:
     """The copy, then its detached signature if it is not a PDF."""
-    if treatment_of(media_type) in (Treatment.SOUND, Treatment.VIDEO):
-        signer.check()  # before minutes of encoding
-    footer = Footer.certified(marks, signer, seal)
-    with _drafted(source, media_type, out_dir, stem, marks, footer, pages, signer) as (draft, copy):
-        if copy.suffix == ".pdf":
-            signer.sign_pdf(draft, seal, signing_reason("Bản sao tài liệu lưu trữ có xác thực", signer, seal))
-            return [copy]
-        with draft.open("rb") as file:
-            signature = signer.sign_digest(hashlib.file_digest(file, "sha256").digest(), seal)
-        # The signature lands first, so that the copy is never there without it.
-        detached = copy.with_name(f"{copy.name}.p7s")
-        with finished(detached) as signature_draft:
-            signature_draft.write_bytes(signature)
-        return [copy, detached]
+    certifying = Certifying(seal, signer, archival_code)
+    return make_copy(Original(source, media_type, pages), out_dir, stem, marks, certifying).files
 
 
 def sign_report(source_pdf: Path, target: Path, marks: Marks, signer: Signer, seal: Seal) -> None:
@@ -67,51 +100,64 @@ def signing_reason(what: str, signer: Signer, seal: Seal) -> str:
 
 @contextmanager
 def as_pdf(source: Path, media_type: str) -> Iterator[Path]:
-    """A PDF as it is, or an Office file converted."""
+    """A PDF as it is, or an Office file converted, for looking at."""
     if treatment_of(media_type) is Treatment.PDF:
         yield source
     else:
-        with office_as_pdf(source, media_type) as converted:
+        with office.office_as_pdf(source, media_type) as converted:
             yield converted
+
+
+def write_document_copy(original: Original, draft: Path, finish: Finish) -> Proved:
+    """Of a PDF, or of an Office file by way of the PDF that is proved against it first."""
+    if treatment_of(original.media_type) is Treatment.PDF:
+        return write_pdf_copy(original.path, draft, original.pages, finish)
+    with office.converted(original.path, original.media_type) as converted:
+        if converted.difference:
+            raise proving.Unfaithful(converted.difference)
+        proved = write_pdf_copy(converted.pdf, draft, original.pages, finish)
+    return Proved(proved.pages, converted.remarks + proved.remarks)
 
 
 def output_path(out_dir: Path, stem: str, suffix: str) -> Path:
     return out_dir / safe_name(stem + suffix)
 
 
-@contextmanager
-def _drafted(
-    source: Path,
-    media_type: str,
-    out_dir: Path,
-    stem: str,
-    marks: Marks,
-    footer: Footer,
-    pages: Sequence[int] | None,
-    signer: Signer | None,
-) -> Iterator[tuple[Path, Path]]:
-    """Yields the marked draft, and the name that it takes when the block ends well."""
-    treatment = treatment_of(media_type)
+def _suffix_for(original: Original, signer: Signer | None) -> str:
+    treatment = treatment_of(original.media_type)
     if treatment in (Treatment.PDF, Treatment.OFFICE):
-        with finished(copy := output_path(out_dir, stem, ".pdf")) as draft:
-            with as_pdf(source, media_type) as original, pdf_pages.opened(original) as pdf:
-                pdf_pages.keep_pages(pdf, pages)
-                flatten(pdf, marks.fonts)
-                add_marks(pdf, footer, marks.fonts, to_be_signed=signer is not None)
-                pdf_pages.save(pdf, draft)
-            yield draft, copy
-    elif treatment is Treatment.PICTURE:
-        with pictures.opened_picture(source) as picture:
-            suffix = pictures.suffix_of(picture)
-        with finished(copy := output_path(out_dir, stem, suffix)) as draft:
-            with pictures.opened_picture(source) as picture:
-                pictures.write_marked(picture, draft, footer, marks.fonts, pages)
-            yield draft, copy
-    else:
-        if pages is not None:
-            raise Problem(Message("A recording has no pages to choose from."))
-        recording = recordings.Recording.probe(source)
-        warning = NO_LEGAL_VALUE.lower() if signer and signer.is_test else ""
-        with finished(copy := output_path(out_dir, stem, recording.own_format.suffix)) as draft:
-            recordings.write_marked(recording, draft, recording.own_format, marks, footer.first_page, warning)
-            yield draft, copy
+        return ".pdf"
+    if treatment is Treatment.PICTURE:
+        with pictures.opened_picture(original.path) as picture:
+            return pictures.suffix_of(picture)
+    if original.pages is not None:
+        raise Problem(Message("A recording has no pages to choose from."))
+    if signer:
+        signer.check()  # before minutes of encoding
+    return recordings.Recording.probe(original.path).own_format.suffix
+
+
+def _write(original: Original, draft: Path, marks: Marks, footer: Footer, signer: Signer | None) -> Proved:
+    treatment = treatment_of(original.media_type)
+    if treatment in (Treatment.PDF, Treatment.OFFICE):
+        return write_document_copy(original, draft, Finish(marks.fonts, footer, to_be_signed=signer is not None))
+    if treatment is Treatment.PICTURE:
+        return write_picture_copy(original.path, draft, original.pages, footer, marks.fonts)
+    recording = recordings.Recording.probe(original.path)
+    warning = NO_LEGAL_VALUE.lower() if signer and signer.is_test else ""
+    note_seconds = recordings.write_marked(recording, draft, recording.own_format, marks, footer.first_page, warning)
+    if difference := proving.recording_difference(original.path, draft, note_seconds, programs.ffmpeg()):
+        raise proving.Unfaithful(difference)
+    return Proved(0)
+
+
+def _sign(draft: Path, copy: Path, signer: Signer, seal: Seal) -> list[Path]:
+    """Returns the detached signature, if there is one. It lands first, so that the copy is never there without it."""
+    if copy.suffix == ".pdf":
+        signer.sign_pdf(draft, seal, signing_reason("Bản sao tài liệu lưu trữ có xác thực", signer, seal))
+        return []
+    with draft.open("rb") as file:
+        signature = signer.sign_digest(hashlib.file_digest(file, "sha256").digest(), seal)
+    with finished(detached := copy.with_name(f"{copy.name}.p7s")) as signature_draft:
+        signature_draft.write_bytes(signature)
+    return [detached]

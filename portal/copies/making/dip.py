@@ -1,13 +1,16 @@
 """The DIP (Art. 42, Annex V): the originals byte for byte, a signed certificate, and a signed inventory."""
 
 import hashlib
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
 from indexer.messages import Message, Problem
+from indexer.vocabulary import OTHER_TYPE
 from indexer.writing import Agent, Header, Item, PackageWriter, Payload, finished, new_id
 from indexer.writing.aip import VIETNAM
+from portal.copies.making.dip_codes import coded, registered_type
 from portal.copies.making.dip_order import DipDocument, DipOrder
 from portal.copies.making.dip_papers import write_certificate, write_guide
 from portal.copies.making.marks import Marks
@@ -34,7 +37,7 @@ def make_dip(order: DipOrder, out_dir: Path, marks: Marks, signer: Signer, seal:
         package_type="DIP",
         created=datetime.now(VIETNAM),
         agents=[
-            Agent("ARCHIVIST", marks.archive_name, order.archive_code or marks.archive_name),
+            Agent("ARCHIVIST", marks.archive_name, order.archive_code),
             Agent("DISSEMINATOR", marks.archive_name, order.request_code),
         ],
         status="TEST" if signer.is_test else "NEW",
@@ -55,11 +58,16 @@ def make_dip(order: DipOrder, out_dir: Path, marks: Marks, signer: Signer, seal:
 
 def _item(document: DipDocument) -> Item:
     number, _, notation = document.number.partition("/")
-    known = {"typeName": document.type_name, "codeNumber": number.strip(), "codeNotation": notation.strip()}
+    known = {
+        "typeName": document.type_name or OTHER_TYPE,
+        "codeNumber": number.strip(),
+        "codeNotation": notation.strip(),
+    }
     known |= dict.fromkeys(("subject", "imageTitle", "movieTitle"), document.title)
     fields = {name.lower(): value for source in (known, document.fields) for name, value in source.items() if value}
     # The record and the certificate must name the document alike, whatever its source package said.
-    return Item(document.medium, {**fields, "arcdoccode": document.code}, document.files)
+    files = [replace(file, media_type=registered_type(file.media_type)) for file in document.files]
+    return Item(document.medium, {**coded(fields), "arcdoccode": document.code}, files)
 
 
 def _request_record(order: DipOrder, signer: Signer, seal: Seal) -> dict[str, str]:

@@ -2,15 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
+import segno
+
 from indexer.messages import Message, Problem
+from portal import clock
 from portal.copies.signing import Seal, Signer
 from portal.copies.signing.trial import NO_LEGAL_VALUE
 from portal.printing import Fonts
 
 COPY = "BẢN SAO"
 SIZE = 10  # points (Art. 40.4)
+EDGE = 16  # points: a printer cannot reach nearer to the paper's edge
+QR_MODULE = 1.44  # points: half a millimetre, and a whole number of dots at 150, 200, 300 and 600 dpi
+QR_QUIET = 4  # modules of blank paper that a scanner needs around the code
+
+_A4, _A3 = (595, 842), (842, 1191)
+_TRIMMING = 1.04  # a scan is often a little larger than its paper
 
 
 @dataclass(frozen=True)
@@ -24,28 +34,57 @@ class Marks:
 
 @dataclass(frozen=True)
 class Footer:
-    """The lines of the bottom margin."""
+    """The lines of the bottom margin. A footer with a `qr` code is a certified copy's, and numbers its pages."""
 
     first_page: tuple[str, ...]
     other_pages: tuple[str, ...]
+    qr: str = ""
 
     @classmethod
     def plain(cls, marks: Marks) -> "Footer":
         return cls((marks.archive_name,), (marks.archive_name,))
 
     @classmethod
-    def certified(cls, marks: Marks, signer: Signer, seal: Seal) -> "Footer":
-        warning = (NO_LEGAL_VALUE,) if signer.is_test else ()
-        code = f"Mã xác thực lưu trữ: {seal.code}" + (f" · {seal.url}" if seal.url else "")
-        return cls((marks.archive_name, code, *warning), (marks.archive_name, *warning))
+    def certified(
+        cls, marks: Marks, signer: Signer | None, seal: Seal, archival_code: str = "", issued_on: date | None = None
+    ) -> "Footer":
+        """With no `signer`, for a copy that is signed by hand."""
+        codes = [f"Mã xác thực lưu trữ: {seal.code}", archival_code and f"Mã lưu trữ: {archival_code}"]
+        issue = [f"Cấp ngày {clock.written_day(issued_on or clock.today())}", seal.url and f"Kiểm tra: {seal.url}"]
+        warning = (NO_LEGAL_VALUE,) if signer and signer.is_test else ()
+        lines = (marks.archive_name, _joined(codes), _joined(issue), *warning)
+        return cls(lines, lines, seal.url or seal.code)
 
     def on(self, index: int) -> tuple[str, ...]:
         return self.other_pages if index else self.first_page
+
+    def last_line(self, index: int, count: int, percent: int = 100) -> str:
+        """Which page this is, and how much its content was scaled down. Empty if there is nothing to say."""
+        number = f"Trang {index + 1}/{count}" if self.qr else ""
+        return _joined([number, f"Nội dung thu nhỏ còn {percent}%" if percent < 100 else ""])
+
+    def qr_modules(self) -> list[list[bool]]:
+        """Rows from the top, true where dark, without the quiet zone."""
+        return [[bool(dark) for dark in row] for row in segno.make_qr(self.qr, error="m").matrix] if self.qr else []
+
+
+def _joined(parts: Sequence[str]) -> str:
+    return " · ".join(filter(None, parts))
 
 
 def size_of_line(index: int) -> float:
     """The archive's name comes first; what follows it is smaller."""
     return 8 if index else SIZE
+
+
+def is_up_to_a3(size: tuple[float, float]) -> bool:
+    """Such a page keeps its size, so that it prints at actual size on the paper that it came from."""
+    return min(size) <= _A3[0] * _TRIMMING and max(size) <= _A3[1] * _TRIMMING
+
+
+def times_a4(size: tuple[float, float]) -> float:
+    """How much a sheet shrinks when it is fitted to A4, and so how much larger its marks must be."""
+    return max(min(size) / _A4[0], max(size) / _A4[1], 1)
 
 
 def chosen_pages(pages: Sequence[int] | None, count: int) -> list[int]:

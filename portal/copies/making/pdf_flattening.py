@@ -1,71 +1,93 @@
-"""The original's signatures and form fields become part of its pages: still seen, no longer live (Art. 40.2)."""
+"""Signatures, form fields and annotations become part of their pages: seen alike in every viewer and on paper.
 
-from collections.abc import Iterator
-from itertools import islice
+Only links stay live, and the words of comments, which a viewer shows beside the page (Art. 40.2).
+"""
 
-from pikepdf import Array, Dictionary, Matrix, Name, Object, Pdf, Rectangle, Stream, String
+from collections.abc import Callable, Collection, Mapping
+
+from pikepdf import Array, Dictionary, Matrix, Name, Object, Pdf, Rectangle
 
 from indexer.messages import Message, Problem
+from portal.copies.making import pdf_annotations as entries
+from portal.copies.making.pdf_fields import field_look, is_push_button
 from portal.copies.making.pdf_geometry import Box, Geometry, box_of, drawing, overlap
-from portal.copies.making.pdf_labels import typeset
+from portal.copies.making.pdf_markup import markup_look
 from portal.copies.making.pdf_pages import draw_last, name_form, remove_keys
+from portal.copies.making.pdf_type import Typesetter, typesetter
 from portal.copies.signing.seal import PDF_KEY
 from portal.printing import Fonts
+from portal.printing.archival import PRINTED
 
-_HIDDEN, _NO_ROTATE, _NO_VIEW = 2, 16, 32
-_PASSWORD_FIELD = 1 << 13
-_DEEPEST_FIELD = 32
+# Replaces a page's content with a picture of it, leaving out the annotations at these places in its list.
+Photographer = Callable[[Object, Collection[int]], None]
+
+_NO_ZOOM, _NO_ROTATE = 8, 16
+_HARMLESS_ACTIONS = (Name.URI, Name.GoTo, Name.Named)
+# Their /Contents is what they show, or a description for screen readers.
+_WITHOUT_COMMENTS = (Name.Widget, Name.Link, Name.Popup, Name.FreeText)
 
 
-def flatten(pdf: Pdf, fonts: Fonts, *, everything: bool = False) -> None:
-    """Other annotations stay as they are, unless they reach past the page's edge or `everything` is asked for."""
-    if isinstance(is_dynamic := pdf.Root.get(Name.NeedsRendering), bool) and is_dynamic:
+def flatten(
+    pdf: Pdf, fonts: Fonts, *, everything: bool = False, pictured: Mapping[int, Photographer] | None = None
+) -> None:
+    """With `everything`, links and comments go too. `pictured` names, by index, pages to replace with pictures."""
+    if pdf.Root.get(Name.NeedsRendering) is True:  # type: ignore[comparison-overlap]
         # Its pages are only a “please wait” notice.
         raise Problem(Message("This PDF is an XFA form with no fixed pages. It can be issued unchanged, in a DIP."))
-    form = pdf.Root.get(Name.AcroForm)
-    defaults = form.get(Name.DR) if isinstance(form, Dictionary) else None
     signatures = []
-    for page in (page.obj for page in pdf.pages):
-        remove_keys(page, "/AA")
-        if not isinstance(annotations := page.get(Name.Annots), Array):
-            continue
-        geometry, kept, content = Geometry.of(page), [], b""
-        for annotation in (annotation for annotation in annotations if isinstance(annotation, Dictionary)):
-            is_field, box = annotation.get(Name.Subtype) == Name.Widget, box_of(annotation.get(Name.Rect))
-            look = _appearance(annotation)
-            if _inherited(annotation, Name.FT) == Name.Sig:
-                signatures += _lineage(annotation)
-            elif is_field and look is None and box:
-                look = _typed_value(pdf, annotation, box, fonts)
+    with typesetter(pdf, fonts) as setter:
+        for index, page in enumerate([page.obj for page in pdf.pages]):
+            remove_keys(page, "/AA")
+            photograph = (pictured or {}).get(index)
+            if Name.Annots in page or photograph:
+                annotations = [annotation for _, annotation in entries.annotations_of(page)]
+                signatures += [one for one in annotations if entries.inherited(one, Name.FT) == Name.Sig]
+                _paint_annotations(pdf, page, setter, photograph)
+                kept = [] if everything else filter(None, (_live_part(pdf, page, one) for one in annotations))
+                page.Annots = Array(list(kept))
 
-            on_page = box and overlap(box, geometry.box)
-            if not is_field and (look is None or (on_page == box and not everything)):
-                kept += [annotation] if on_page or annotation.get(Name.Subtype) == Name.Popup else []
-            elif look is not None and box and on_page and not _flags(annotation) & (_HIDDEN | _NO_VIEW):
-                content += _painted(page, annotation, look, box, geometry, defaults)
-        page.Annots = Array(kept)
-        if content:
-            draw_last(pdf, page, b"/Artifact BMC\n" + content + b"EMC\n")
-
-    for field in signatures:  # the structure tree may keep these objects in the file
-        remove_keys(field, "/V", "/FT", "/Lock", "/SV")
+    for field in (node for widget in signatures for node in entries.lineage(widget)):
+        remove_keys(field, "/V", "/FT", "/Lock", "/SV")  # the structure tree may keep these objects in the file
     _clear_catalogue(pdf)
 
 
-def _clear_catalogue(pdf: Pdf) -> None:
-    remove_keys(pdf.Root, "/AcroForm", "/Perms", "/DSS", "/NeedsRendering", "/AA", "/OpenAction", PDF_KEY)
-    extensions = pdf.Root.get(Name.Extensions)  # it announces the old signatures' standard; ours will do so anew
-    if isinstance(extensions, Dictionary):
-        remove_keys(extensions, "/ESIC")
-    else:
-        remove_keys(pdf.Root, "/Extensions")
-    if isinstance(names := pdf.Root.get(Name.Names), Dictionary):
-        remove_keys(names, "/JavaScript")  # a script could change what a signed page shows
+def comment_of(annotation: Object) -> str:
+    """The words that a viewer shows when the annotation is pointed at."""
+    has_one = annotation.get(Name.Subtype) not in _WITHOUT_COMMENTS and entries.is_shown(annotation)
+    return entries.text_of(annotation.get(Name.Contents)).strip() if has_one else ""
 
 
-def _painted(
-    page: Object, annotation: Object, look: Object, box: Box, geometry: Geometry, defaults: Object | None
-) -> bytes:
+def _paint_annotations(pdf: Pdf, page: Object, setter: Typesetter, photograph: Photographer | None) -> None:
+    shown = [(index, one) for index, one in entries.annotations_of(page) if entries.is_shown(one)]
+    shown.sort(key=lambda listed: listed[1].get(Name.Subtype) == Name.Widget)  # viewers draw fields last
+    ours = {index: _own_look(pdf, annotation, setter) for index, annotation in shown}
+    if photograph:
+        photograph(page, [index for index, look in ours.items() if look])
+    geometry, content = Geometry.of(page), b""
+    for index, annotation in shown:
+        look, box = ours[index] or (entries.stored_look(annotation), box_of(annotation.get(Name.Rect)))
+        is_in_the_picture = photograph and not ours[index]
+        if look is not None and box and not is_in_the_picture and annotation.get(Name.Subtype) != Name.Popup:
+            content += _painted(pdf, page, annotation, look, box, geometry)
+    if content:
+        draw_last(pdf, page, b"/Artifact BMC\n" + content + b"EMC\n")
+
+
+def _own_look(pdf: Pdf, annotation: Object, setter: Typesetter) -> tuple[Object, Box] | None:
+    """For what stores no look, and for the fields of a form that says its stored looks are stale."""
+    is_stored = entries.stored_look(annotation) is not None
+    if annotation.get(Name.Subtype) != Name.Widget:
+        return None if is_stored else markup_look(pdf, annotation, setter)
+    is_stale = entries.part(pdf.Root, Name.AcroForm, Name.NeedAppearances) is True  # type: ignore[comparison-overlap]
+    box = box_of(annotation.get(Name.Rect))
+    if box is None or entries.inherited(annotation, Name.FT) == Name.Sig or (is_stored and not is_stale):
+        return None
+    if is_stored and is_push_button(annotation):  # it has no value, and may hold a photograph
+        return entries.stored_look(annotation), box  # type: ignore[return-value]
+    return field_look(pdf, annotation, box, setter), box
+
+
+def _painted(pdf: Pdf, page: Object, annotation: Object, look: Object, box: Box, geometry: Geometry) -> bytes:
     """Places the appearance as a viewer would (ISO 32000-1, 12.5.5)."""
     if (bounds := box_of(look.get(Name.BBox))) is None:
         return b""
@@ -78,66 +100,49 @@ def _painted(
     left, bottom, right, top = box
     across, up = (right - left) / shown.width, (top - bottom) / shown.height
     matrix = Matrix(across, 0, 0, up, left - shown.llx * across, bottom - shown.lly * up)
-    if _flags(annotation) & _NO_ROTATE:
+    if entries.whole(annotation.get(Name.F)) & _NO_ROTATE and entries.stored_look(annotation) == look:
         matrix @= Matrix(1, 0, 0, 1, -left, -top) @ Matrix().rotated(geometry.rotation) @ Matrix(1, 0, 0, 1, left, top)
 
     look.Type, look.Subtype = Name.XObject, Name.Form
-    if Name.Resources not in look and defaults is not None:
+    if Name.Resources not in look and (defaults := entries.part(pdf.Root, Name.AcroForm, Name.DR)) is not None:
         look.Resources = defaults
     if Name.OC in annotation:
         look.OC = annotation.OC
     return drawing(name_form(page, look), matrix)
 
 
-def _appearance(annotation: Object) -> Object | None:
-    appearances = annotation.get(Name.AP)
-    look = appearances.get(Name.N) if isinstance(appearances, Dictionary) else None
-    if isinstance(look, Dictionary):
-        state = annotation.get(Name.AS, _inherited(annotation, Name.V))
-        look = look.get(state) if isinstance(state, Name) else None
-    return look if isinstance(look, Stream) else None
-
-
-def _typed_value(pdf: Pdf, widget: Object, box: Box, fonts: Fonts) -> Object | None:
-    """For a field that leaves its drawing to the viewer. qpdf would draw it too, but without Vietnamese letters."""
-    value, flags = _inherited(widget, Name.V), _inherited(widget, Name.Ff)
-    if isinstance(flags, int) and flags & _PASSWORD_FIELD:
+def _live_part(pdf: Pdf, page: Object, annotation: Object) -> Object | None:
+    """The annotation, cut down to a link or an invisible note. What else it named could lead to another page."""
+    box = box_of(annotation.get(Name.Rect))
+    if not box or not (on_page := overlap(box, Geometry.of(page).box)) or not entries.is_shown(annotation):
         return None
-    if isinstance(value, Name):
-        is_ticked = value != Name.Off and widget.get(Name.AS, value) == value
-        text = "X" if is_ticked else ""
+    if annotation.get(Name.Subtype) == Name.Link:
+        is_harmless = entries.part(annotation, Name.A, Name.S) in _HARMLESS_ACTIONS
+        kept = {"/Type", "/Subtype", "/F", "/Dest", "/Border", "/BS", "/C", "/Contents", "/StructParent"}
+        remove_keys(annotation, *(annotation.keys() - kept - ({"/A"} if is_harmless else set())))
+        if is_harmless:
+            remove_keys(annotation.A, "/Next")
+    elif comment_of(annotation):
+        remove_keys(annotation, *(annotation.keys() - {"/Type", "/Contents", "/T", "/M", "/StructParent"}))
+        blank = pdf.make_stream(b"", Type=Name.XObject, Subtype=Name.Form, BBox=[0, 0, 1, 1], Resources=Dictionary())
+        annotation.Subtype, annotation.AP = Name.Text, Dictionary(N=blank)
+        annotation.F = PRINTED | _NO_ZOOM | _NO_ROTATE
     else:
-        text = "\n".join(
-            str(part) for part in (value if isinstance(value, Array) else [value]) if isinstance(part, String)
-        )
-    if not text.strip():
         return None
-
-    style = widget.get(Name.MK)
-    turn = style.get(Name.R) if isinstance(style, Dictionary) else None
-    quarter_turns = turn // 90 if isinstance(turn, int) else 0
-    width, height = (box[2] - box[0], box[3] - box[1])[:: -1 if quarter_turns % 2 else 1]
-    label = typeset(pdf, lambda layout: [layout.paragraph(text, 10)], max(width, 12), fonts)
-    # Text that overflows is shrunk, never cut.
-    shrink = max(label.height / height, label.width / width)
-    label.form.BBox = Array([0, label.height - height * shrink, width * shrink, label.height])
-    label.form.Matrix = Matrix().rotated(90 * quarter_turns).as_array()
-    return label.form
+    annotation.Rect = Array(on_page)
+    return annotation
 
 
-def _lineage(field: Object) -> list[Object]:
-    def upwards(node: Object | None) -> Iterator[Object]:
-        while isinstance(node, Dictionary):
-            yield node
-            node = node.get(Name.Parent)
-
-    return list(islice(upwards(field), _DEEPEST_FIELD))
-
-
-def _inherited(field: Object, key: Name) -> Object | None:
-    return next((node[key] for node in _lineage(field) if key in node), None)
-
-
-def _flags(annotation: Object) -> int:
-    flags = annotation.get(Name.F)
-    return flags if isinstance(flags, int) else 0
+def _clear_catalogue(pdf: Pdf) -> None:
+    remove_keys(pdf.Root, "/AcroForm", "/Perms", "/DSS", "/NeedsRendering", "/AA", "/OpenAction", PDF_KEY)
+    extensions = pdf.Root.get(Name.Extensions)  # it announces the old signatures' standard; ours will do so anew
+    if isinstance(extensions, Dictionary):
+        remove_keys(extensions, "/ESIC")
+    else:
+        remove_keys(pdf.Root, "/Extensions")
+    if isinstance(names := pdf.Root.get(Name.Names), Dictionary):
+        remove_keys(names, "/JavaScript")  # a script could change what a signed page shows
+    layers = entries.part(pdf.Root, Name.OCProperties, Name.OCGs)
+    for layer in layers.as_list() if isinstance(layers, Array) else ():
+        if isinstance(usage := entries.part(layer, Name.Usage), Dictionary):
+            remove_keys(usage, "/Print", "/Export")  # else paper would show other layers than the screen

@@ -68,7 +68,23 @@ def overlap(one: Box, other: Box) -> Box | None:
 
 def drawing(name: Name, matrix: Matrix) -> bytes:
     """Content that draws the XObject `name`."""
-    return b"q %.6f %.6f %.6f %.6f %.6f %.6f cm %s Do Q\n" % (*matrix.shorthand, name.unparse())
+    return b"q %s%s Do Q\n" % (transform(matrix), name.unparse())
+
+
+def transform(matrix: Matrix) -> bytes:
+    return b"%.6f %.6f %.6f %.6f %.6f %.6f cm " % matrix.shorthand
+
+
+def centred(size: tuple[float, float], sheet: tuple[float, float], margin: float) -> Matrix:
+    """Shrinks to fit, and never enlarges."""
+    scale = min(1, (sheet[0] - 2 * margin) / size[0], (sheet[1] - 2 * margin) / size[1])
+    return Matrix(scale, 0, 0, scale, (sheet[0] - size[0] * scale) / 2, (sheet[1] - size[1] * scale) / 2)
+
+
+def printable(size: tuple[float, float]) -> tuple[float, float]:
+    """Within the page sizes that PDF allows."""
+    shrink = max(max(size) / 14_400, 1)
+    return max(size[0] / shrink, 3), max(size[1] / shrink, 3)
 
 
 def _number(value: Any, default: float) -> float:

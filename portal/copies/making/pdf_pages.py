@@ -1,6 +1,6 @@
 """Opening any PDF, keeping some of its pages, and adding to a page's content."""
 
-import re
+import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,19 +10,6 @@ from pikepdf import Array, Dictionary, Name, Object, Page, Pdf, Stream
 
 from indexer.messages import Message, Problem
 from portal.copies.making.marks import chosen_pages
-
-# Whatever describes the whole document may quote, or lead to, a page that was not ordered.
-_KEPT_IN_AN_EXTRACT = {
-    "/Type",
-    "/Pages",
-    "/Version",
-    "/Metadata",
-    "/OutputIntents",
-    "/OCProperties",
-    "/Lang",
-    "/AcroForm",
-}
-_TAGGED_PDFA = re.compile(rb"""(pdfaid:conformance\s*(?:>|=\s*["']))A""")
 
 
 @contextmanager
@@ -55,23 +42,22 @@ def save(pdf: Pdf, target: Path) -> None:
 
 
 def keep_pages(pdf: Pdf, pages: Sequence[int] | None) -> None:
+    """What the kept pages share with the others stays, until `trim_to_its_pages`."""
     if pages is None:
         return
     everything = list(pdf.pages)
     wanted = set(chosen_pages(pages, len(everything)))
-    if len(wanted) == len(everything):
-        return
     for index, page in reversed(list(enumerate(everything))):
-        if index in wanted:
-            page.obj.Resources = _own_resources(page.obj)
-            page.remove_unreferenced_resources()
-            remove_keys(page.obj, "/B", "/StructParents", "/PieceInfo")
-        else:
+        if index not in wanted:
             del pdf.pages[index]
             remove_keys(page.obj, *page.obj.keys())  # a link may still point at it
-    remove_keys(pdf.Root, *(pdf.Root.keys() - _KEPT_IN_AN_EXTRACT))
-    if isinstance(xmp := pdf.Root.get(Name.Metadata), Stream):
-        xmp.write(_TAGGED_PDFA.sub(rb"\1B", xmp.read_bytes()))  # level A needs the structure tree
+
+
+def append_pages(pdf: Pdf, other: Pdf) -> None:
+    """`other` may be closed afterwards."""
+    other.save(whole := io.BytesIO())
+    # qpdf reads a foreign stream only when saving, so its file must stay open as long as ours.
+    pdf.pages.extend(pikepdf.open(whole).pages)
 
 
 def remove_keys(dictionary: Object, *keys: str) -> None:
@@ -80,14 +66,19 @@ def remove_keys(dictionary: Object, *keys: str) -> None:
             del dictionary[key]
 
 
+def resources_of(page: Object, kind: Name) -> Object:
+    """The page's list of fonts, forms or the like, made if it has none."""
+    if not isinstance(page.get(Name.Resources), Dictionary):
+        page.Resources = Dictionary()
+    if not isinstance(page.Resources.get(kind), Dictionary):
+        page.Resources[kind] = Dictionary()
+    return page.Resources[kind]
+
+
 def name_form(page: Object, form: Object) -> Name:
     """Lists a form among the page's resources. Pages that share their resources get the same name."""
     name = Name(f"/PhongDoc{form.objgen[0]}")
-    if not isinstance(page.get(Name.Resources), Dictionary):
-        page.Resources = Dictionary()
-    if not isinstance(forms := page.Resources.get(Name.XObject), Dictionary):
-        page.Resources.XObject = Dictionary()
-        forms = page.Resources.XObject
+    forms = resources_of(page, Name.XObject)
     while name in forms and forms[name].objgen != form.objgen:  # a copy of one of our copies
         name = Name(f"{name}x")
     forms[name] = form
@@ -95,12 +86,12 @@ def name_form(page: Object, form: Object) -> Name:
 
 
 def draw_first(page: Object, content: Object) -> None:
-    page.Contents = Array([content, *_streams(page)])
+    page.Contents = Array([content, *content_streams(page)])
 
 
 def draw_last(pdf: Pdf, page: Object, content: bytes) -> None:
     """In the page's initial graphics state, whatever state its own content ends in."""
-    streams, depth, surplus = _streams(page), 0, False
+    streams, depth, surplus = content_streams(page), 0, False
     if streams:
         for instruction in pikepdf.parse_content_stream(Page(page), "q Q"):
             depth += 1 if str(instruction.operator) == "q" else -1
@@ -120,12 +111,13 @@ def _without_surplus_restores(page: Object) -> bytes:
     return pikepdf.unparse_content_stream(kept)
 
 
-def _streams(page: Object) -> list[Object]:
+def content_streams(page: Object) -> list[Object]:
     contents = page.get(Name.Contents)
     return [part for part in (contents if isinstance(contents, Array) else [contents]) if isinstance(part, Stream)]
 
 
-def _own_resources(page: Object) -> Dictionary:
+def own_resources(page: Object) -> Dictionary:
+    """Lists that can be changed without touching other pages."""
     shared = page.get(Name.Resources)
     kinds = shared.items() if isinstance(shared, Dictionary) else ()
     return Dictionary({kind: named.copy() if isinstance(named, Dictionary) else named for kind, named in kinds})

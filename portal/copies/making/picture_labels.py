@@ -37,8 +37,10 @@ def band_mask(
     masks = []
     for index, line in enumerate(lines):
         pixels = size_of_line(index) * scale
-        excess = text_mask(line, pixels, fonts).width / (width * 0.94)
-        masks.append(text_mask(line, pixels / max(excess, 1), fonts))
+        is_too_long = text_mask(line, pixels, fonts).width > width * 0.94
+        for part in line.split(" · ") if is_too_long and index else [line]:
+            excess = text_mask(part, pixels, fonts).width / (width * 0.94)
+            masks.append(text_mask(part, pixels / max(excess, 1), fonts))
     text_height = sum(mask.height for mask in masks)
     band = Image.new("L", (width, math.ceil((text_height + 10 * scale) / multiple) * multiple))
     top = (band.height - text_height) // 2

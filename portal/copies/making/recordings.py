@@ -4,6 +4,7 @@ No text of ours reaches a filter: the caption is a picture, and the note goes to
 """
 
 import re
+import wave
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,6 +27,8 @@ _AAC = ("-c:a", "aac", "-b:a", "192k")
 _MP3 = ("-c:a", "libmp3lame", "-b:a", "192k")
 _WMA = ("-c:a", "wmav2", "-b:a", "192k")
 _SEEKABLE = ("-movflags", "+faststart")
+_TEXT_SUBTITLES = ("subrip", "ass", "ssa", "mov_text", "webvtt", "text")
+_NOTE_RATE = 44_100
 _A_DAY = 86_400
 
 
@@ -34,10 +37,11 @@ class Format:
     suffix: str
     arguments: tuple[str, ...]
     stereo_at_most: bool = False
+    subtitles: str = ""  # the codec for them, if the container holds any
 
 
 BROWSER_SOUND = Format(".mp3", (*_MP3, "-f", "mp3"), stereo_at_most=True)
-BROWSER_VIDEO = Format(".mp4", (*_H264, *_AAC, *_SEEKABLE, "-f", "mp4"))
+BROWSER_VIDEO = Format(".mp4", (*_H264, *_AAC, *_SEEKABLE, "-f", "mp4"), subtitles="mov_text")
 
 # By FFmpeg's name for the original's container. One that is not here is copied into the browser's format.
 _SOUND_FORMATS = {
@@ -46,16 +50,19 @@ _SOUND_FORMATS = {
     "ogg": Format(".ogg", ("-c:a", "libvorbis", "-q:a", "6", "-f", "ogg")),
     "asf": Format(".wma", (*_WMA, "-f", "asf"), stereo_at_most=True),
     "aac": Format(".aac", (*_AAC, "-f", "adts")),
-    "mov": Format(".m4a", (*_AAC, *_SEEKABLE, "-f", "mp4")),
+    "mov": Format(".m4a", (*_AAC, *_SEEKABLE, "-f", "mp4"), subtitles="mov_text"),
 }
+_ONE_TRACK_ONLY = (".wav", ".flac", ".aac", ".mp3")
+_ANY_SOUND = Format(".mka", (*_AAC, "-f", "matroska"), subtitles="copy")
+_ANY_VIDEO = Format(".mkv", (*_H264, *_AAC, "-f", "matroska"), subtitles="copy")
 _DEEP_WAV = Format(".wav", ("-c:a", "pcm_s24le", "-rf64", "auto", "-f", "wav"))
 _VIDEO_FORMATS = {
     "avi": Format(".avi", ("-c:v", "mpeg4", "-q:v", "2", *_MP3, "-f", "avi"), stereo_at_most=True),
     "asf": Format(".wmv", ("-c:v", "wmv2", "-q:v", "2", *_WMA, "-f", "asf"), stereo_at_most=True),
-    "mpeg": Format(".mpg", ("-c:v", "mpeg2video", "-q:v", "2", *_MP3, "-f", "vob"), stereo_at_most=True),
-    "matroska": Format(".mkv", (*_H264, *_AAC, "-f", "matroska")),
+    "mpeg": Format(".mpg", ("-c:v", "mpeg2video", "-q:v", "2", *_MP3, "-f", "vob"), True, "copy"),
+    "matroska": _ANY_VIDEO,
 }
-_QUICKTIME = Format(".mov", (*_H264, *_AAC, *_SEEKABLE, "-f", "mov"))
+_QUICKTIME = Format(".mov", (*_H264, *_AAC, *_SEEKABLE, "-f", "mov"), subtitles="mov_text")
 
 
 @dataclass(frozen=True)
@@ -72,15 +79,33 @@ class Recording:
         return cls(path, report)
 
     @property
+    def pictures(self) -> list[str]:
+        """The video tracks, without a sound file's cover picture."""
+        return [stream for stream in self.streams("Video") if "attached pic" not in stream]
+
+    @property
     def has_picture(self) -> bool:
-        return any("attached pic" not in stream for stream in self._streams("Video"))
+        return bool(self.pictures)
 
     @property
     def sound(self) -> str:
-        return next(iter(self._streams("Audio")), "")
+        return next(iter(self.streams("Audio")), "")
 
     @property
     def own_format(self) -> Format:
+        """Matroska, if the usual format for its container could not hold all its tracks."""
+        usual, subtitles = self._usual_format(), self.streams("Subtitle")
+        are_text = all(one.startswith(_TEXT_SUBTITLES) for one in subtitles)
+        holds_subtitles = not subtitles or usual.subtitles == "copy" or (usual.subtitles and are_text)
+        holds_sound = len(self.streams("Audio")) < 2 or usual.suffix not in _ONE_TRACK_ONLY
+        if holds_subtitles and holds_sound:
+            return usual
+        return _ANY_VIDEO if self.has_picture else _ANY_SOUND
+
+    def streams(self, kind: str) -> list[str]:
+        return re.findall(rf"^ {{2,4}}Stream #0:\d+\S*: {kind}: (.*)", self.report, re.MULTILINE)
+
+    def _usual_format(self) -> Format:
         container = re.findall(r"^Input #0, (\w+)", self.report, re.MULTILINE)[0]
         if self.has_picture:
             is_quicktime = re.search(r"major_brand\s*: qt", self.report)
@@ -89,69 +114,139 @@ class Recording:
             return _DEEP_WAV
         return _SOUND_FORMATS.get(container, BROWSER_SOUND)
 
-    def _streams(self, kind: str) -> list[str]:
-        return re.findall(rf"^ {{2,4}}Stream #0:\d+\S*: {kind}: (.*)", self.report, re.MULTILINE)
-
 
 def write_marked(
     recording: Recording, target: Path, form: Format, marks: Marks, lines: Sequence[str], say: str
-) -> None:
-    """A video shows `lines`; a sound begins with the archive's note, then `say`."""
+) -> float:
+    """Every track is kept. A video shows `lines`; each sound has the archive's note, then `say`.
+
+    Returns the seconds that the note adds.
+    """
     with TemporaryDirectory(prefix="phongdoc-") as scratch:
         if recording.has_picture:
-            work = _captioned(recording, form, marks, lines, Path(scratch))
+            work, note_seconds = _captioned(recording, form, marks, lines, Path(scratch)), 0.0
         else:
-            work = _announced(recording, form, marks, say, Path(scratch))
-        comment = " · ".join(lines).replace("\0", "")
-        _ffmpeg(*work, "-map_metadata", "-1", "-metadata", f"comment={comment}", *form.arguments, _file(target))
+            note, note_seconds = _note(marks, say, Path(scratch))
+            work = _announced(recording, form, note)
+        subtitles = ("-map", "0:s?", "-c:s", form.subtitles) if form.subtitles else ()
+        fonts = _fonts_of_subtitles(recording) if form is _ANY_VIDEO else ()
+        _encode([*work, *subtitles, *fonts], target, form, lines)
+    return note_seconds
+
+
+def write_view(recording: Recording, target: Path, form: Format, marks: Marks) -> None:
+    """A browser plays one track. So sounds follow each other, and a video says what more the original has."""
+    lines = [marks.archive_name]
+    with TemporaryDirectory(prefix="phongdoc-") as scratch:
+        if not recording.has_picture:
+            work = _one_after_another(recording, _note(marks, "", Path(scratch))[0])
+        else:
+            counts = len(recording.pictures), len(recording.streams("Audio")), len(recording.streams("Subtitle"))
+            if max(counts[:2]) > 1 or counts[2]:
+                lines.append("Bản gốc có {} luồng hình, {} luồng tiếng, {} phụ đề · Bản sao có đủ".format(*counts))
+            texts = [n for n, one in enumerate(recording.streams("Subtitle")) if one.startswith(_TEXT_SUBTITLES)]
+            subtitles = [argument for n in texts for argument in ("-map", f"0:s:{n}", "-c:s", "mov_text")]
+            work = (*_captioned(recording, form, marks, lines, Path(scratch)), *subtitles)
+        _encode(work, target, form, lines[:1])
+
+
+def _encode(work: Arguments, target: Path, form: Format, lines: Sequence[str]) -> None:
+    comment = " · ".join(lines).replace("\0", "")
+    _ffmpeg(*work, "-map_metadata:g", "-1", "-metadata", f"comment={comment}", *form.arguments, _file(target))
 
 
 def _captioned(recording: Recording, form: Format, marks: Marks, lines: Sequence[str], scratch: Path) -> Arguments:
-    frame, caption = scratch / "frame.bmp", scratch / "caption.png"
-    _ffmpeg(*_input(recording.path), "-map", "0:V:0", "-vf", _SQUARE_PIXELS, "-frames:v", "1", _file(frame))
-    if not frame.exists():
-        raise _unreadable("no frames")
-    with Image.open(frame) as first:
-        width, height = first.size
-    band = band_mask(lines, width, max(min(width, height) / 300, 1.4), marks.fonts)
-    band.save(caption)
-    # The fixed size also serves a recording whose frames change size midway.
-    graph = f"[0:V:0]scale={width}:{height},setsar=1,pad=iw:ih+{band.height}[padded];[padded][1:v]overlay=0:{height}[v]"
+    inputs, graphs, maps = [*_input(recording.path)], [], []
+    for track in range(len(recording.pictures)):
+        frame, caption = scratch / f"frame{track}.bmp", scratch / f"caption{track}.png"
+        _ffmpeg(*_input(recording.path), "-map", f"0:V:{track}", "-vf", _SQUARE_PIXELS, "-frames:v", "1", _file(frame))
+        if not frame.exists():
+            raise _unreadable("no frames")
+        with Image.open(frame) as first:
+            width, height = first.size
+        band = band_mask(lines, width, max(min(width, height) / 300, 1.4), marks.fonts)
+        band.save(caption)
+        inputs += ["-i", _file(caption)]
+        # The fixed size also serves a recording whose frames change size midway.
+        graphs.append(f"[0:V:{track}]scale={width}:{height},setsar=1,pad=iw:ih+{band.height}[padded{track}]")
+        graphs.append(f"[padded{track}][{track + 1}:v]overlay=0:{height}[v{track}]")
+        maps += ["-map", f"[v{track}]"]
     sound = ("-map", "0:a?", *(_at_most_stereo(recording) if form.stereo_at_most and recording.sound else ()))
-    return (*_input(recording.path), "-i", _file(caption), "-filter_complex", graph, "-map", "[v]", *sound)
+    return (*inputs, "-filter_complex", ";".join(graphs), *maps, *sound)
 
 
-def _announced(recording: Recording, form: Format, marks: Marks, say: str, scratch: Path) -> Arguments:
-    if not (shape := re.search(r"(\d+) Hz, ([^,]+)", recording.sound)):
-        raise _unreadable("no sound")
-    layout = re.sub(r"^(\d+) channels.*", r"\1c", shape[2])
-    if not re.fullmatch(r"[\w.()]+", layout):
-        layout = "stereo"
-    source = programs.source_of_note(marks.sound_note)
-    notes = [source] if marks.sound_note else []
-    words = say if marks.sound_note else f"Tài liệu của {marks.archive_name}. {say}"
-    if words and programs.synthesiser():
-        notes.append(_spoken(words, scratch / "note.wav"))
+def _announced(recording: Recording, form: Format, note: Path) -> Arguments:
+    """The note comes last where subtitles or chapters count from the start."""
+    is_timed = recording.streams("Subtitle") or "Chapter #0" in recording.report
+    graphs, maps = [], []
+    for track, sound in enumerate(recording.streams("Audio") or [""]):
+        parts = [f"[note{track}]", f"[own{track}]"]
+        graphs += [f"[1:a:0]{_alike(sound)}{parts[0]}", f"[0:a:{track}]{_alike(sound)}{parts[1]}"]
+        graphs.append("".join(reversed(parts) if is_timed else parts) + f"concat=n=2:v=0:a=1[a{track}]")
+        maps += ["-map", f"[a{track}]", f"-map_metadata:s:a:{track}", f"0:s:a:{track}"]
+    channels = _at_most_stereo(recording) if form.stereo_at_most else ()
+    return (*_input(recording.path), *_input(note), "-filter_complex", ";".join(graphs), *maps, *channels)
 
-    alike = f"aformat=sample_fmts=s32:sample_rates={shape[1]}:channel_layouts={layout}"
-    graph = "".join(f"[{n}:a:0]{alike},apad=pad_dur=0.5[part{n}];" for n in range(len(notes)))
-    graph += f"[{len(notes)}:a:0]{alike}[part{len(notes)}];"
-    graph += "".join(f"[part{n}]" for n in range(len(notes) + 1)) + f"concat=n={len(notes) + 1}:v=0:a=1[a]"
-    inputs = [argument for path in (*notes, recording.path) for argument in _input(path)]
+
+def _one_after_another(recording: Recording, note: Path) -> Arguments:
+    tracks = range(len(recording.streams("Audio")))
+    sources = [source for track in tracks for source in ("1:a:0", f"0:a:{track}")]
+    graph = _in_turn(sources, _alike(recording.sound))
     return (
-        *inputs,
+        *_input(recording.path),
+        *_input(note),
         "-filter_complex",
         graph,
         "-map",
         "[a]",
-        *(_at_most_stereo(recording) if form.stereo_at_most else ()),
+        *_at_most_stereo(recording),
     )
+
+
+def _note(marks: Marks, say: str, scratch: Path) -> tuple[Path, float]:
+    """The archive's note and then `say`, each with a pause after it, and how long that lasts."""
+    source = programs.source_of_note(marks.sound_note)
+    parts = [source] if marks.sound_note else []
+    words = say if marks.sound_note else f"Tài liệu của {marks.archive_name}. {say}"
+    if words and programs.synthesiser():
+        parts.append(_spoken(words, scratch / "spoken.wav"))
+    shape = f"aformat=sample_fmts=s16:sample_rates={_NOTE_RATE}:channel_layouts=stereo,apad=pad_dur=0.5"
+    graph, note = _in_turn([f"{n}:a:0" for n in range(len(parts))], shape), scratch / "note.wav"
+    _ffmpeg(*(argument for part in parts for argument in _input(part)), "-filter_complex", graph, "-map", "[a]", note)
+    with wave.open(str(note)) as written:
+        return note, written.getnframes() / _NOTE_RATE
+
+
+def _in_turn(sources: Sequence[str], shape: str) -> str:
+    shaped = "".join(f"[{source}]{shape}[part{n}];" for n, source in enumerate(sources))
+    return shaped + "".join(f"[part{n}]" for n in range(len(sources))) + f"concat=n={len(sources)}:v=0:a=1[a]"
+
+
+def _alike(sound: str) -> str:
+    """The filter that gives any sound this track's rate and channels."""
+    if not (shape := re.search(r"(\d+) Hz, ([^,]+)", sound)):
+        raise _unreadable("no sound")
+    layout = re.sub(r"^(\d+) channels.*", r"\1c", shape[2])
+    if not re.fullmatch(r"[\w.()]+", layout):
+        layout = "stereo"
+    return f"aformat=sample_fmts=s32:sample_rates={shape[1]}:channel_layouts={layout}"
+
+
+def _fonts_of_subtitles(recording: Recording) -> Arguments:
+    """Any other attached file would leave unmarked."""
+    attached = recording.streams("Attachment")
+    if not all(one.startswith(("ttf", "otf")) for one in attached):
+        raise Problem(
+            Message("The recording has other files embedded in it, which cannot be marked. It can be issued in a DIP.")
+        )
+    return ("-map", "0:t", "-c:t", "copy") if attached else ()
 
 
 def _at_most_stereo(recording: Recording) -> Arguments:
     """MP3 and WMA take two channels at most, and only some sample rates at a decent bit rate."""
     rate = "48000" if re.search(r"\b(48|96|192)000 Hz", recording.sound) else "44100"
-    return ("-ar", rate, "-ac", "1" if re.search(r"mono|\b1 channels", recording.sound) else "2")
+    is_mono = all(re.search(r"mono|\b1 channels", sound) for sound in recording.streams("Audio"))
+    return ("-ar", rate, "-ac", "1" if is_mono else "2")
 
 
 def _spoken(words: str, target: Path) -> Path:

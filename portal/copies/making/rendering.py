@@ -2,8 +2,7 @@
 
 import math
 import sys
-import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,13 +13,14 @@ from pypdfium2 import raw
 
 from portal.copies.making.marks import chosen_pages
 from portal.copies.making.pdf_pages import damaged
+from portal.copies.pdfium import PDFIUM_LOCK
 
 Finder = Callable[[str], Iterable[tuple[int, int]]]
 
 _MOST_PIXELS = 24_000_000
 _LONGEST_SIDE = 30_000
+_INSET = 0.03  # pixels: PDFium rounds a scan's edges outwards, which would stretch it by one
 _YELLOW = (255, 232, 90)
-PDFIUM_LOCK = threading.Lock()  # PDFium is not thread-safe
 
 
 def fitted(size: tuple[float, float], width: int) -> tuple[int, int]:
@@ -52,6 +52,27 @@ def render_pdf_page(
                 for box in _found(page, bitmap.get_posconv(page), find) if find else ():
                     part = image.crop(box)
                     image.paste(ImageChops.multiply(part, Image.new(image.mode, part.size, _YELLOW)), box)
+    return image
+
+
+def photograph_pdf_page(path: Path, number: int, width: int, without: Collection[int]) -> Image.Image:
+    """The page exactly filling an RGB picture, less the annotations at these places in its list."""
+    with _opened(path) as document:
+        document.init_forms()
+        with closing(document[number - 1]) as page:
+            for annotation in filter(None, (raw.FPDFPage_GetAnnot(page, index) for index in without)):
+                raw.FPDFAnnot_SetFlags(annotation, raw.FPDF_ANNOT_FLAG_HIDDEN)
+                raw.FPDFPage_CloseAnnot(annotation)
+            size = fitted(page.get_size(), width)
+            with closing(pypdfium2.PdfBitmap.new_native(*size, raw.FPDFBitmap_BGRA)) as bitmap:
+                bitmap.fill_rect((255, 255, 255, 255), 0, 0, *size)
+                across, down = ((dots - 2 * _INSET) / side for dots, side in zip(size, page.get_size(), strict=True))
+                matrix = raw.FS_MATRIX(across, 0, 0, down, _INSET, _INSET)
+                raw.FPDF_RenderPageBitmapWithMatrix(bitmap, page, matrix, raw.FS_RECTF(0, 0, *size), raw.FPDF_ANNOT)
+                if document.formenv:
+                    raw.FPDF_RemoveFormFieldHighlight(document.formenv)
+                    raw.FPDF_FFLDraw(document.formenv, bitmap, page, 0, 0, *size, 0, raw.FPDF_ANNOT)
+                image: Image.Image = bitmap.to_pil().convert("RGB")
     return image
 
 

@@ -11,12 +11,13 @@ from PIL import Image, ImageChops, ImageDraw
 
 from indexer.messages import Message, Problem
 from indexer.writing import finished
-from portal.copies.making import pdf_pages, pictures, recordings
+from portal.copies.making import pictures, recordings
 from portal.copies.making.copies import as_pdf
 from portal.copies.making.marks import Marks, chosen_pages
 from portal.copies.making.media_types import PDF, Treatment, bare, treatment_of
+from portal.copies.making.pdf_views import place_pdf
 from portal.copies.making.picture_labels import band_mask, text_mask
-from portal.copies.making.rendering import Finder, count_pages, fitted, render_pdf_page
+from portal.copies.making.rendering import Finder, fitted, render_pdf_page
 from portal.printing import Fonts
 
 _NARROWEST = 32
@@ -41,7 +42,7 @@ def prepare_view(source: Path, media_type: str, out_dir: Path, marks: Marks) -> 
     treatment = treatment_of(media_type)
     if treatment in (Treatment.PDF, Treatment.OFFICE):
         with finished(view := out_dir / "view.pdf") as draft, as_pdf(source, media_type) as pdf:
-            return PreparedView(view, PDF, _place_pdf(pdf, draft))
+            return PreparedView(view, PDF, place_pdf(pdf, draft, marks))
     if treatment is Treatment.PICTURE:
         with pictures.opened_picture(source) as picture:
             pages, view = pictures.page_count(picture), out_dir / f"view{pictures.suffix_of(picture)}"
@@ -52,7 +53,7 @@ def prepare_view(source: Path, media_type: str, out_dir: Path, marks: Marks) -> 
     recording = recordings.Recording.probe(source)
     form = recordings.BROWSER_VIDEO if recording.has_picture else recordings.BROWSER_SOUND
     with finished(view := out_dir / f"view{form.suffix}") as draft:
-        recordings.write_marked(recording, draft, form, marks, [marks.archive_name], "")
+        recordings.write_view(recording, draft, form, marks)
     return PreparedView(view, "video/mp4" if recording.has_picture else "audio/mpeg", 0)
 
 
@@ -80,17 +81,6 @@ def render_page(
     jpeg = io.BytesIO()
     sheet.save(jpeg, "JPEG", quality=80)
     return jpeg.getvalue()
-
-
-def _place_pdf(pdf: Path, draft: Path) -> int:
-    try:
-        pages = count_pages(pdf)
-    except Problem:  # qpdf mends more than PDFium does, and tells a password from damage
-        with pdf_pages.opened(pdf) as mended:
-            pdf_pages.save(mended, draft)
-        return count_pages(draft)
-    shutil.move(pdf, draft)
-    return pages
 
 
 def _picture_page(path: Path, number: int, width: int) -> Image.Image:

@@ -46,9 +46,17 @@ def chain_of(certificate: Certificate, candidates: Sequence[Certificate]) -> lis
     return chain
 
 
+def missing_issuer(chain: Sequence[Certificate]) -> str | None:
+    """The name of the authority whose certificate would come next, if the chain stops short of a root."""
+    return None if chain[-1].self_issued else _common_name(chain[-1].issuer)
+
+
 def holder_name(certificate: Certificate) -> str:
-    subject = certificate.subject.native
-    name = subject.get("common_name") or subject.get("organization_name") or certificate.subject.human_friendly
+    return _common_name(certificate.subject)
+
+
+def _common_name(whole: x509.Name) -> str:
+    name = whole.native.get("common_name") or whole.native.get("organization_name") or whole.human_friendly
     return name if isinstance(name, str) else ", ".join(name)
 
 

@@ -10,7 +10,7 @@ from pyhanko.sign.general import SigningError
 
 from indexer.messages import Message, Problem
 from portal.copies.signing import cades, pades, zip_frame
-from portal.copies.signing.certificates import Certificate, holder_name, load_certificates
+from portal.copies.signing.certificates import Certificate, holder_name, load_certificates, missing_issuer
 from portal.copies.signing.config import SignerConfig, SignerUnavailable
 from portal.copies.signing.identity import Identity, Key
 from portal.copies.signing.key_file import FileKey
@@ -35,6 +35,16 @@ class Signer:
     @property
     def expires_soon(self) -> bool:
         return self.expires_at - datetime.now(UTC) <= _NOTICE_OF_EXPIRY
+
+    @property
+    def chain_warning(self) -> Message | None:
+        """Copies are still signed, but whoever trusts only the root may be unable to confirm them."""
+        if (issuer := missing_issuer(self._identity().chain)) is None:
+            return None
+        return Message(
+            "The certificate of the issuer “%(issuer)s” is missing. Add it to PHONGDOC_SIGNER_CHAIN.",
+            issuer=issuer,
+        )
 
     def certificates_pem(self) -> list[bytes]:
         return [pem.armor("CERTIFICATE", link.dump()) for link in self._identity().chain]

@@ -1,5 +1,4 @@
 import random
-import shutil
 import tracemalloc
 import zipfile
 import zlib
@@ -8,7 +7,6 @@ from datetime import UTC, datetime, timedelta
 import pikepdf
 import pytest
 import time_machine
-from PIL import Image
 from pyhanko.pdf_utils import generic
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.pdf_utils.writer import PageObject
@@ -16,56 +14,18 @@ from pyhanko.sign import signers, timestamps
 
 from indexer.messages import Problem
 from portal.copies.checking import check_file
-from portal.copies.making import make_certified_copy, make_dip, make_plain_copy
+from portal.copies.making import make_certified_copy, make_plain_copy
 from portal.copies.signing import pades
 from portal.copies.signing.running import run
 from portal.copies.signing.timestamps import TimeStampServer
-from tests.copies.making.fixtures import ARCHIVE, PDF, SEAL, document, order_of
+from tests.copies.checking.issued import rezip, said
+from tests.copies.making.fixtures import ARCHIVE, PDF, SEAL
 from tests.copies.making.originals import AWKWARD
 from tests.judges.outside import dss
 from tests.support.pki import PASSWORD
 from tests.support.tools import sample
 
 KINDS = ["pdf", "picture", "dip"]
-
-
-@pytest.fixture(scope="module")
-def issue(tmp_path_factory, original, marks, pki):
-    """Gives a fresh duplicate of a copy, so that a test may spoil it."""
-    folder = tmp_path_factory.mktemp("issued")
-    Image.new("RGB", (300, 200), "navy").save(picture := folder / "a.png")
-
-    def make(kind="pdf", holder="archive", *, stamped=False):
-        if not (out := folder / f"{kind}-{holder}-{stamped}").exists():
-            signer = pki.signer(holder, timestamps=stamped)
-            if kind == "dip":
-                make_dip(order_of(document("A", original, picture)), out, marks, signer, SEAL)
-            else:
-                source = (original, PDF) if kind == "pdf" else (picture, "image/png")
-                make_certified_copy(*source, out, "copy", marks, signer, SEAL)
-        return min(shutil.copytree(out, tmp_path_factory.mktemp("duplicate"), dirs_exist_ok=True).iterdir())
-
-    return make
-
-
-@pytest.fixture
-def ours(pki):
-    return [pki.pem("archive")]
-
-
-def said(check):
-    return f"{check.verdict}: " + " ".join(map(str, check.reasons))
-
-
-def rezip(dip, change):
-    with zipfile.ZipFile(dip) as package:
-        files = {name.partition("/")[2]: package.read(name) for name in package.namelist()}
-    change(files)
-    with zipfile.ZipFile(dip, "w", zipfile.ZIP_DEFLATED) as package:
-        package.mkdir("folder")
-        for name, content in files.items():
-            package.writestr(f"folder/{name}", content)
-    return dip
 
 
 @pytest.mark.parametrize("stamped", [False, True])

@@ -142,3 +142,18 @@ AWKWARD = {
     "state never restored": edited(wrapped(b"", b" q 3 0 0 3 50 50 cm q 0 0 1 1 re W n")),
     "state restored too often": edited(wrapped(b"", b" Q Q 2 0 0 2 0 0 cm")),
 }
+
+
+def scan_pdf(path, pages=2, size=(595, 842)):
+    """As some scanners write it: one list of resources for all pages. Page n's scan is n black bars on grey 200 + n."""
+    with pikepdf.new() as pdf:
+        shared = pdf.make_indirect(Dictionary(XObject=Dictionary()))
+        for number in range(1, pages + 1):
+            column = bytes(0 if row % 2 and row < 2 * number else 200 + number for row in range(16))
+            kind = {"Subtype": Name.Image, "ColorSpace": Name.DeviceGray, "BitsPerComponent": 8}
+            shared.XObject[f"/Im{number}"] = pdf.make_stream(column, Width=1, Height=16, **kind)
+            page = pdf.add_blank_page(page_size=size).obj
+            page.Resources = shared
+            page.Contents = pdf.make_stream(b"q %d 0 0 %d 0 0 cm /Im%d Do Q" % (*size, number))
+        pdf.save(path)
+    return path

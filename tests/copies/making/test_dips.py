@@ -10,12 +10,13 @@ import pikepdf
 import pytest
 from lxml import etree
 
+from indexer.examining.media_types import _BY_SUFFIX
 from indexer.kinds import Medium
 from indexer.messages import Problem
 from portal.copies.checking import check_file
 from portal.copies.making import DipFile, make_dip
 from tests.copies.making.fixtures import ARCHIVE, SEAL, document, order_of
-from tests.copies.making.looking import in_poppler, text_of
+from tests.copies.making.looking import in_poppler, qr_codes, text_of
 from tests.judges.outside import (
     DEMANDED_BY_THE_CIRCULAR,
     dss,
@@ -37,6 +38,11 @@ def decree():
     return sample("pdf/50-2026-ND-CP.pdf")
 
 
+def typed(suffix):
+    """A file of each type that intake knows."""
+    return replace(DipFile.from_bytes(f"any.{suffix}", b"any"), media_type=_BY_SUFFIX[suffix])
+
+
 @pytest.fixture(scope="module")
 def dip(tmp_path_factory, marks, pki, decree):
     order = order_of(
@@ -46,6 +52,7 @@ def dip(tmp_path_factory, marks, pki, decree):
         ),
         document("H12.2011.01.0000001", DipFile.from_bytes("1.JPG", b"two"), medium=Medium.PICTURE, arcDocCode=".01"),
         document("H12.2011.01.0000002", DipFile.from_bytes("2.mp3", b"sound"), medium=Medium.SOUND),
+        document("H12.2011.01.0000003", *map(typed, set(_BY_SUFFIX) - {"pdf"}), medium=Medium.VIDEO),
     )
     return make_dip(order, tmp_path_factory.mktemp("dip"), marks, pki.signer(timestamps=True), SEAL)
 
@@ -65,7 +72,7 @@ def test_a_dip_holds_the_originals_of_several_dossiers_byte_for_byte(folder, dec
     data = folder / "representations/rep1/data"
 
     assert re.fullmatch(r"uuid-[0-9A-F-]{36}", folder.name)
-    assert {file.name: file.read_bytes() for file in data.iterdir()} == {
+    assert {file.name: file.read_bytes() for file in data.iterdir() if file.stem != "any"} == {
         decree.name: decree.read_bytes(),
         "Phụ lục 1+2.txt": b"annex",
         "1.jpg": b"one",
@@ -85,6 +92,62 @@ def test_its_records_describe_the_request_and_each_document(folder):
     assert "<eventType>dissemination<" in (folder / "metadata/preservation/PREMIS.xml").read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize(
+    ("medium", "written", "coded"),
+    [
+        (
+            Medium.TEXT,
+            {"typeName": "Quyết định", "language": "vie", "format": "application/pdf", "maintenance": "Vĩnh viễn"},
+            {"typeName": "02", "language": "01", "format": None, "maintenance": "01"},
+        ),
+        (
+            Medium.TEXT,
+            {
+                "language": "Tiếng Việt; fre",
+                "confidenceLevel": "Số hóa",
+                "process": "Không",
+                "issuedDate": "2009-03-15",
+            },
+            {
+                "typeName": "32",
+                "language": "01,03",
+                "confidenceLevel": "02",
+                "process": "0",
+                "issuedDate": "15/03/2009",
+            },
+        ),
+        (
+            Medium.PICTURE,
+            {"typePic": "Ảnh", "colour": "Đen trắng", "format": "2", "riskRecovery": "true", "maintenance": "15 năm"},
+            {"typePic": "02", "colour": "02", "format": "02", "riskRecovery": "1", "maintenance": "07"},
+        ),
+        (Medium.SOUND, {"typeMedia": "Ghi âm", "language": "06"}, {"typeMedia": "01", "language": "06"}),
+    ],
+)
+def test_records_have_annex_fives_codes_whatever_words_the_source_used(
+    medium, written, coded, tmp_path, marks, trial_signer
+):
+    order = order_of(document("A", DipFile.from_bytes("a.txt", b"a"), medium=medium, **written))
+    with zipfile.ZipFile(make_dip(order, tmp_path, marks, trial_signer, SEAL)) as package:
+        (record,) = (fields(package.open(name)) for name in package.namelist() if RECORDS in name)
+    assert {name: record[name] for name in coded} == coded
+
+
+def test_its_mets_has_what_annex_fives_tables_require(folder):
+    inner = etree.parse(folder / "representations/rep1/METS.xml")
+    (pointer,) = inner.findall(".//{*}div[@LABEL='Metadata']/{*}fptr")
+    assert pointer.get("FILEID") == inner.find("{*}amdSec/{*}digiprovMD/{*}mdRef").get("ID")
+    assert all(agent.get("OTHERTYPE") for agent in etree.parse(folder / "METS.xml").iter("{*}agent"))
+
+
+def test_the_archives_name_never_stands_for_its_code(original, tmp_path, marks, trial_signer):
+    order = replace(order_of(document("A", original)), archive_code="")
+    with zipfile.ZipFile(dip := make_dip(order, tmp_path, marks, trial_signer, SEAL)) as package:
+        mets = etree.parse(package.open(f"{dip.stem}/METS.xml"))
+    assert mets.findtext(".//{*}agent[@ROLE='ARCHIVIST']/{*}note") == ""
+    assert failed_musts(dip).keys() == DEMANDED_BY_THE_CIRCULAR
+
+
 def test_the_certificate_states_the_eleven_items_and_every_checksum(folder, decree):
     printed = text_of(folder / CERTIFICATE, "-raw")
     items = [SEAL.code, ARCHIVE, "Nguyễn Thị Hoà", "001190012345", "G01.2026.01.0000002", "50/2026/NĐ-CP", "Nghị định"]
@@ -97,9 +160,8 @@ def test_the_certificate_states_the_eleven_items_and_every_checksum(folder, decr
 
 def test_the_certificates_qr_code_leads_to_the_verification_page(folder, tmp_path):
     with pikepdf.open(folder / CERTIFICATE) as pdf:
-        in_poppler(folder / CERTIFICATE, len(pdf.pages), dpi=150).save(page := tmp_path / "page.png")
-    scanned = subprocess.run([tool("zbarimg"), "--quiet", "--raw", "--nodbus", page], capture_output=True, check=True)
-    assert scanned.stdout.decode().strip() == SEAL.url
+        page = in_poppler(folder / CERTIFICATE, len(pdf.pages), dpi=150)
+    assert qr_codes(page, tmp_path) == [SEAL.url]
 
 
 def test_the_signed_certificate_and_the_guide_are_pdfa(folder):

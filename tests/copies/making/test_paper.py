@@ -3,13 +3,13 @@ from datetime import date
 
 import pikepdf
 import pytest
-from PIL import Image, ImageFilter
+from PIL import Image
 
 from indexer.messages import Problem
 from portal.copies.making import ConversionForm, make_conversion, make_print_copy
 from portal.printing import Text, write_document
 from tests.copies.making.fixtures import ARCHIVE, PDF
-from tests.copies.making.looking import alike, difference, in_poppler, ink, text_of
+from tests.copies.making.looking import alike, alike_rescaled, in_poppler, ink, parts_of, text_of
 from tests.copies.making.originals import AWKWARD
 from tests.judges.outside import pdfa_faults
 
@@ -34,18 +34,9 @@ def test_a_print_copy_holds_the_whole_page_and_its_marks_on_the_originals_paper(
     before = in_poppler(source := AWKWARD[state](tmp_path / "source.pdf"), 2)
     copy = make_print_copy(source, PDF, tmp_path, "print", marks, pages=[2])
 
-    assert sheets(copy) == [before.size]
+    assert in_poppler(copy).size == before.size
     assert all(words in text_of(copy) for words in ("BẢN SAO", "Words of page 2", ARCHIVE))
-    printed = in_poppler(copy)
-    page = (
-        printed.getchannel("R")
-        .point(lambda level: 255 * (170 < level < 190))
-        .filter(ImageFilter.MinFilter(5))
-        .getbbox()
-    )
-    body = printed.crop((page[0] - 2, page[1] - 2, page[2] + 2, page[3] + 2))
-    assert body.width > before.width * 0.88
-    assert difference(body.resize(before.size), before) < 3
+    assert alike_rescaled(parts_of(copy, 1, before)[1], before)
 
 
 def test_a_picture_is_printed_on_a4_turned_to_suit_it(tmp_path, marks):
@@ -53,7 +44,7 @@ def test_a_picture_is_printed_on_a4_turned_to_suit_it(tmp_path, marks):
     copy = make_print_copy(source, "image/jpeg", tmp_path, "print", marks)
 
     assert sheets(copy) == [(842, 595)]
-    assert text_of(copy) == f"BẢN SAO {ARCHIVE}"
+    assert text_of(copy) == f"BẢN SAO {ARCHIVE} Nội dung thu nhỏ còn 87%"
     assert in_poppler(copy).getpixel((420, 300)) == pytest.approx((0, 0, 128), abs=4)
 
 

@@ -1,14 +1,18 @@
 from dataclasses import replace
 
+import imagecodecs
+import numpy as np
 import pytest
-from PIL import Image, ImageDraw, ImageSequence
+import tifffile
+from PIL import Image, ImageChops, ImageDraw, ImageSequence
 
 from indexer.messages import Problem
 from portal.copies.checking import check_file
-from portal.copies.making import make_certified_copy, make_plain_copy
+from portal.copies.making import Original, make_certified_copy, make_copy, make_plain_copy
 from portal.copies.making.pictures import for_the_eye
 from tests.copies.making.fixtures import SEAL
 from tests.copies.making.looking import difference, ink, margins
+from tests.copies.proving.generated import letter
 from tests.judges.outside import openssl_accepts
 
 TOP = 80  # pixels, at 200 dpi
@@ -87,6 +91,37 @@ def test_each_page_of_a_tiff_bears_the_name_and_only_the_first_says_copy(tmp_pat
         assert frame.mode == page.mode
         assert difference(body, page) == 0
         assert ink(foot)
+
+
+def test_a_scanners_previews_are_not_pages(tmp_path, marks):
+    with tifffile.TiffWriter(source := tmp_path / "a.tif") as tiff:
+        for level, kind in ((10, 1), (200, 0), (20, 1), (100, 2)):
+            tiff.write(np.full((60, 40) if kind == 1 else (600, 400), level, np.uint8), subfiletype=kind)
+    made = make_copy(Original(source, "image/tiff"), tmp_path, "copy", marks)
+
+    with Image.open(made.files[0]) as copy:
+        assert [frame.getpixel((200, 300)) for frame in ImageSequence.Iterator(copy)] == [200, 100]
+
+
+@pytest.mark.parametrize("bits", [1, 2, 4, 12])
+def test_white_paper_stays_white_in_a_jpeg_2000_of_any_depth(bits, tmp_path, marks):
+    paper = np.full((300, 400), 2**bits - 1, np.uint8 if bits < 8 else np.uint16)
+    paper[:, :100] = 0
+    (source := tmp_path / "a.jp2").write_bytes(imagecodecs.jpeg2k_encode(paper, bitspersample=bits))
+    with Image.open(make_plain_copy(source, "image/jp2", tmp_path, "copy", marks)) as copy:
+        assert [for_the_eye(copy).getpixel((across, 200)) for across in (50, 300)] == [0, 255]
+
+
+def test_a_lossy_jpeg_2000_stays_near_its_size(tmp_path, marks):
+    grainy = ImageChops.subtract(letter((1200, 1600)), Image.effect_noise((1200, 1600), 6).convert("RGB"), offset=120)
+    grainy.save(source := tmp_path / "a.jp2", irreversible=True, mct=1, quality_layers=[40])
+    assert make_plain_copy(source, "image/jp2", tmp_path, "copy", marks).stat().st_size < 2 * source.stat().st_size
+
+
+def test_a_fax_gets_square_pixels(tmp_path, marks):
+    photograph("1", (800, 300)).save(source := tmp_path / "a.tif", dpi=(204, 98), compression="group3")
+    with Image.open(make_plain_copy(source, "image/tiff", tmp_path, "copy", marks)) as copy:
+        assert 624 < copy.height < 800
 
 
 def test_a_certified_picture_comes_with_a_signature_that_openssl_accepts(tmp_path, marks, pki):

@@ -1,7 +1,6 @@
 import array
 import io
 import itertools
-import json
 import subprocess
 import sys
 from dataclasses import replace
@@ -13,7 +12,7 @@ from indexer.messages import Problem
 from portal.copies.checking import check_file
 from portal.copies.making import make_certified_copy, make_plain_copy, missing_tools, prepare_view
 from tests.copies.making.fixtures import SEAL
-from tests.copies.making.looking import difference
+from tests.copies.making.looking import difference, kinds, probe
 from tests.support.tools import tool
 
 TONE = ("-f", "lavfi", "-i", "sine=440:duration=2")
@@ -22,11 +21,6 @@ FILM = ("-f", "lavfi", "-i", "testsrc=size=320x240:duration=1:rate=10")
 
 def ffmpeg(*arguments):
     return subprocess.run([tool("ffmpeg"), "-v", "error", *arguments], capture_output=True, check=True).stdout
-
-
-def probe(path):
-    command = [tool("ffprobe"), "-v", "error", "-show_format", "-show_streams", "-of", "json", path]
-    return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
 
 
 def seconds(path):
@@ -123,6 +117,36 @@ def test_a_video_filmed_upright_gets_its_name_at_the_bottom_as_shown(tmp_path, m
     shown = frame(make_plain_copy(source, "video/mp4", tmp_path, "copy", marks))
     assert shown.width == 240
     assert difference(shown.crop((0, 0, 240, 320)), frame(source)) < 6
+
+
+@pytest.mark.parametrize("name", ["a.m4a", "a.ogg", "a.wma"])
+def test_each_track_of_a_sound_is_kept_and_a_view_plays_them_in_turn(name, tmp_path, marks):
+    tool("espeak-ng")
+    other = ("-f", "lavfi", "-i", "sine=880:duration=2")
+    ffmpeg(*TONE, *other, "-map", "0", "-map", "1", source := tmp_path / name)
+    copy = make_plain_copy(source, "audio/mp4", tmp_path, "copy", marks)
+    ffmpeg("-i", copy, "-map", "0:a:1", second := tmp_path / "second.wav")
+
+    assert (copy.suffix, kinds(copy)) == (source.suffix, ["audio", "audio"])
+    assert pitch(second, seconds(second) - 1.5) == pytest.approx(880, abs=8)
+    view = prepare_view(source, "audio/mp4", tmp_path, marks).path
+    ends = (seconds(view) / 2, seconds(view))
+    assert [pitch(view, end - 1.5) for end in ends] == pytest.approx([440, 880], abs=8)
+
+
+@pytest.mark.parametrize(("name", "codec"), [("a.mkv", "srt"), ("a.mkv", "ass"), ("a.mp4", "mov_text")])
+def test_a_video_keeps_its_subtitles_its_second_picture_and_its_languages(name, codec, tmp_path, marks):
+    (words := tmp_path / "a.srt").write_text("1\n00:00:00,200 --> 00:00:00,800\nĐộc lập\n", encoding="utf-8")
+    maps = [argument for number in "00112" for argument in ("-map", number)]
+    options = ("-t", "1", "-c:s", codec, "-metadata:s:a:1", "language=fra")
+    ffmpeg(*FILM, *TONE, "-i", words, *maps, *options, source := tmp_path / name)
+    copy = make_plain_copy(source, "video/mp4", tmp_path, "copy", marks)
+
+    assert kinds(copy) == ["video", "video", "audio", "audio", "subtitle"]
+    assert [stream["height"] > 240 for stream in probe(copy)["streams"][:2]] == [True, True]
+    assert probe(copy)["streams"][3]["tags"]["language"] == "fra"
+    assert "Độc lập" in ffmpeg("-i", copy, "-f", "srt", "-").decode()
+    assert "subtitle" in kinds(prepare_view(source, "video/mp4", tmp_path, marks).path)
 
 
 def test_a_certified_recording_has_a_detached_signature(tmp_path, marks, trial_signer):

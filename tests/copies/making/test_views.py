@@ -10,8 +10,8 @@ from PIL import Image, ImageChops
 from indexer.messages import Problem
 from portal.copies.making import prepare_view, render_page
 from tests.copies.making.fixtures import PDF
-from tests.copies.making.looking import difference, in_poppler, ink
-from tests.copies.making.originals import AWKWARD, edited, plain_pdf, setting
+from tests.copies.making.looking import difference, in_poppler, ink, text_of
+from tests.copies.making.originals import AWKWARD, annotate, edited, plain_pdf, setting
 
 READER = "Nguyễn Thị Hoà · YC-0042 · 04/03/2026 09:15"
 
@@ -87,6 +87,26 @@ def test_the_pages_of_a_tiff_are_viewed_one_by_one(tmp_path, marks):
     assert seen(view.path, view.media_type, 2, 300, marks, "").getpixel((150, 550)) == pytest.approx((128,) * 3, abs=2)
     with pytest.raises(Problem, match="no page 3"):
         render_page(view.path, view.media_type, 3, 300, marks, "")
+
+
+def test_a_portfolios_members_follow_its_cover_and_other_files_are_named(original, tmp_path, marks):
+    def embed(pdf, _):
+        pdf.attachments["Hợp đồng.pdf"], pdf.attachments["Sổ.xls"] = original.read_bytes(), b"cells"
+
+    view = prepare_view(edited(embed)(tmp_path / "a.pdf"), PDF, tmp_path / "view", marks)
+
+    assert view.pages == 2 + 1 + 3 + 1
+    assert re.search("page 2.*Hợp đồng.pdf.*page 3.*Sổ.xls.*DIP", text_of(view.path))
+
+
+def test_a_view_shows_what_pdfium_would_not_draw(tmp_path, marks):
+    def cross_out(pdf, page):
+        annotate(pdf, page, Subtype=pikepdf.Name.Line, Rect=[100, 590, 500, 610], L=[100, 600, 500, 600], C=[0])
+
+    view = prepare_view(edited(cross_out)(tmp_path / "a.pdf"), PDF, tmp_path / "view", marks)
+    assert ink(seen(view.path, PDF, 1, 1190, marks, "").crop((0, 400, 1190, 600))) == pytest.approx(
+        (199, 83, 1001, 85), abs=3
+    )
 
 
 def test_a_page_that_does_not_exist_and_a_locked_pdf_get_their_reasons(original, tmp_path, marks):

@@ -1,0 +1,75 @@
+"""Signatures that others add after ours, as an office does when it receives a copy."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import IO
+
+import numpy as np
+
+from indexer.messages import Message
+from portal.copies.checking.outcome import Invalid
+from portal.copies.page_ranges import written
+from portal.copies.proving import pixels
+from portal.copies.proving.viewer import Viewer
+
+_LARGEST_SHARE = 0.2  # of a page
+_INK, _PAPER = 110, 200  # levels
+_FLAT = 24
+_STRAY_PIXELS = 6
+_MOST_HIDDEN = 0.4  # of the strokes under it: a red seal may cross a line of text
+
+
+def remarks_on(file: IO[bytes], signed_length: int, names: Sequence[str]) -> tuple[Message, ...]:
+    """Raises Invalid if a later signature's picture hides something that the archive certified."""
+    signed = Message(
+        "It was signed again later, by “%(names)s”, and its pages are unchanged. Who that signer is was not checked.",
+        names="”, “".join(dict.fromkeys(names))[:400],
+    )
+    if not (pages := _pages_with_more_on_them(file, signed_length)):
+        return (signed,)
+    shown = Message(
+        "The later signature is shown on page %(pages)s. What it says there is not the archive's.", pages=written(pages)
+    )
+    return signed, shown
+
+
+def _pages_with_more_on_them(file: IO[bytes], signed_length: int) -> list[int]:
+    with TemporaryDirectory(prefix="phongdoc-", ignore_cleanup_errors=True) as scratch:
+        ours, theirs = Path(scratch, "ours.pdf"), Path(scratch, "theirs.pdf")
+        _copy(file, ours, signed_length)
+        _copy(file, theirs, file.seek(0, 2))
+        with closing(Viewer(ours)) as before, closing(Viewer(theirs)) as after:
+            return [number for number in range(1, before.page_count + 1) if _has_more(before, after, number)]
+
+
+def _has_more(before: Viewer, after: Viewer, number: int) -> bool:
+    with before.page(number) as signed, after.page(number) as now:
+        if not now.annotation_count:
+            return False
+        size = signed.size_to_compare()
+        old, new = (page.whole(size).min(axis=2, keepdims=True) for page in (signed, now))
+    changed = (old != new)[..., 0]
+    if not changed.any():
+        return False
+    rows, columns = np.flatnonzero(changed.any(axis=1)), np.flatnonzero(changed.any(axis=0))
+    place = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    if len(rows) * len(columns) > changed.size * _LARGEST_SHARE or _hides(old[place], new[place]):
+        raise Invalid(Message("A signature that was added later covers a part of page %(page)s.", page=number))
+    return True
+
+
+def _hides(old: pixels.Pixels, new: pixels.Pixels) -> bool:
+    """By painting ink white, or by painting ink and paper alike."""
+    strokes = (old < _INK) & (pixels.lightest_nearby(old) > _PAPER)
+    is_flat = pixels.lightest_nearby(new) - ~pixels.lightest_nearby(~new) < _FLAT
+    whitened, blotted = np.count_nonzero((old < _INK) & (new > _PAPER)), np.count_nonzero(strokes & is_flat)
+    return bool(whitened > _STRAY_PIXELS or blotted > max(np.count_nonzero(strokes) * _MOST_HIDDEN, _STRAY_PIXELS))
+
+
+def _copy(file: IO[bytes], target: Path, length: int) -> None:
+    file.seek(0)
+    with target.open("wb") as copy:
+        while length > 0 and (chunk := file.read(min(length, 1 << 20))):
+            length -= copy.write(chunk)

@@ -1,0 +1,63 @@
+"""Files that people send in place of the certified one: what each is, and what to do instead."""
+
+from contextlib import closing, suppress
+from pathlib import Path
+
+import zxingcpp
+from PIL import Image
+
+from indexer.messages import Message
+from portal.copies.checking.outcome import Check
+from portal.copies.codes import code_in_address
+from portal.copies.proving.viewer import Viewer
+
+FROM_A_DIP = Message("If it was taken out of a DIP, check the whole zip as you received it.")
+_BY_ITS_CODE = Message(
+    "Paper is checked by its code: scan the QR code at the foot of any page, or type the code beside it. "
+    "Then compare the paper with what the archive shows."
+)
+_PICTURES = ("JPEG", "PNG", "TIFF", "WEBP", "BMP", "GIF", "AVIF")
+_LONGEST_SIDE = 3000
+_PAGE_WIDTH = 1800
+
+
+def unsigned_pdf(path: Path) -> Check:
+    """Every copy of ours has text on it, so a page with none came from a scanner or a camera."""
+    is_scan, code = False, None
+    with suppress(Exception), closing(Viewer(path)) as viewer, viewer.page(1) as page:
+        is_scan = not page.letters()
+        code = _code_on(Image.fromarray(page.whole(page.size_to_compare(_PAGE_WIDTH))))
+    if is_scan:
+        scan = Message("This is a scan. A digital signature does not survive printing or scanning.")
+        return Check("indeterminate", False, [scan, _BY_ITS_CODE, FROM_A_DIP], mentioned_code=code)
+    unsigned = Message("The file has no digital signature of the archive. A plain copy has none.")
+    saved_again = Message(
+        "A certified copy loses its signature when it is printed to PDF, or saved by another program."
+    )
+    return Check("invalid", False, [unsigned, saved_again, FROM_A_DIP], mentioned_code=code)
+
+
+def other_file(path: Path) -> Check:
+    reasons = [
+        Message(
+            "The file is not a PDF or a DIP. A certified picture or recording is checked together with its .p7s file."
+        )
+    ]
+    code = None
+    with suppress(Exception), path.open("rb") as file, Image.open(file, formats=_PICTURES) as picture:
+        reasons += [Message("If this is a photograph or a scan of a printed copy, it has no signature."), _BY_ITS_CODE]
+        picture.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE))
+        code = _code_on(picture)
+    return Check("indeterminate", False, [*reasons, FROM_A_DIP], mentioned_code=code)
+
+
+def wrapping_zip(inner_name: str) -> Check:
+    advice = Message(
+        "This zip only holds other files, such as %(file)s. Unpack it once, and check that file.", file=inner_name[:200]
+    )
+    return Check("indeterminate", False, [advice])
+
+
+def _code_on(picture: Image.Image) -> str | None:
+    found = zxingcpp.read_barcodes(picture.convert("L"), zxingcpp.BarcodeFormat.QRCode)  # type: ignore[arg-type]
+    return next(filter(None, (code_in_address(one.text) for one in found)), None)

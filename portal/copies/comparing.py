@@ -1,0 +1,64 @@
+"""A certified copy's pages, shown small to whoever has its code, so that paper can be compared with them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from indexer.kinds import Access, is_recording
+from portal import clock
+from portal.archive import Archive, Db
+from portal.catalogue.models import File
+from portal.copies import equipment, making, originals, service, viewing
+from portal.copies.making.media_types import Treatment, treatment_of
+from portal.copies.models import Copy, Kind
+from portal.copies.page_ranges import chosen_pages
+
+WIDTH = 900  # pixels: 13-point type stays legible, and a print of it is no substitute for the copy
+_WATERMARK = "CHỈ ĐỂ ĐỐI CHIẾU · KHÔNG PHẢI BẢN SAO"
+_LARGEST_FETCHED_EACH_TIME = 32 << 20
+
+
+def shown_pages(db: Db, copy: Copy) -> int:
+    """How many pages may be shown now: none, unless it is a certified copy in force of a record that is still open."""
+    has_expired = copy.valid_until is not None and copy.valid_until < clock.today()
+    if not db.settings.verification_shows_pages or copy.kind != Kind.CERTIFIED or has_expired:
+        return 0
+    source = copy.sources[0]
+    if source.approved_as != Access.OPEN or not service.is_permitted(copy) or (file := _original(copy)) is None:
+        return 0
+    if is_recording(file.media_type):
+        return 0
+    # The first release counted no pages in its register.
+    return copy.files[0].pages or len(chosen_pages(source.pages) or ()) or file.pages or 0
+
+
+def draw(archive: Archive, copy: Copy, page: int) -> bytes:
+    """A JPEG of one of the `shown_pages`, counted from 1. It is never stored."""
+    with _drawn_from(archive, copy, page) as (path, media_type, number):
+        return making.render_page(path, media_type, number, WIDTH, equipment.marks_of(archive), _WATERMARK)
+
+
+def _original(copy: Copy) -> File | None:
+    """None once a later package has replaced it."""
+    source = copy.sources[0]
+    files = source.record.content if source.record else []
+    return next((file for file in files if file.sha256 == source.sha256 and not file.barred), None)
+
+
+@contextmanager
+def _drawn_from(archive: Archive, copy: Copy, page: int) -> Iterator[tuple[Path, str, int]]:
+    """The copy's own file while the archive still has it (Art. 40.6), and afterwards the original."""
+    issued, original = copy.files[0], _original(copy)
+    assert original
+    if (path := service.path_of(archive, issued)).exists():
+        yield path, original.media_type if issued.media_type != "application/pdf" else issued.media_type, page
+        return
+    ordered = chosen_pages(copy.sources[0].pages)
+    number = ordered[page - 1] if ordered else page
+    if treatment_of(original.media_type) is Treatment.OFFICE or original.size > _LARGEST_FETCHED_EACH_TIME:
+        view = viewing.preview(archive, original)  # too slow to convert or unpack for every page
+        yield view.path, view.media_type, number
+        return
+    with originals.fetched(archive, original) as fetched:
+        view = making.prepare_view(fetched, original.media_type, fetched.parent, equipment.marks_of(archive))
+        yield view.path, view.media_type, number

@@ -1,0 +1,38 @@
+"""A record of the catalogue as a document of a DIP."""
+
+from functools import partial
+
+from indexer.containers import open_member
+from indexer.kinds import medium_of
+from indexer.vocabulary import MODE_CODES, language_codes
+from portal.catalogue.models import Record
+from portal.catalogue.service import written_dates
+from portal.copies import making, originals
+
+
+def dip_document(record: Record) -> making.DipDocument:
+    """The package's own values come before the catalogue's, except where the archive has decided or counted."""
+    known = {
+        "issuedDate": written_dates(record),
+        "organName": record.issuer,
+        "keyword": record.keywords,
+        "description": record.description,
+        "maintenance": record.retention,
+        "language": ",".join(language_codes(tuple(record.languages))),
+    }
+    stated = {name: value for name, value in record.fields.items() if value and isinstance(value, str)}
+    decided = {"mode": MODE_CODES[record.access], "numberOfPage": str(record.content[0].pages or "")}
+    files = [
+        making.DipFile(
+            file.name,
+            file.media_type,
+            file.size,
+            file.sha256,
+            partial(open_member, originals.package_of(file), file.member),
+        )
+        for file in record.content
+    ]
+    medium = medium_of(files[0].media_type)
+    return making.DipDocument(
+        record.code, record.title, record.type_name, record.number, medium, known | stated | decided, files
+    )

@@ -1,0 +1,157 @@
+"""From an Office or text file to a PDF that has been proved against it."""
+
+import re
+import shutil
+import struct
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from lxml import etree
+
+from indexer.messages import Message
+from portal.copies import proving
+from portal.copies.making import programs
+from portal.copies.making.media_types import OFFICE_SUFFIXES, bare
+from portal.copies.making.office import freezing, libreoffice, odf, old_fonts, plain_text, sheets
+from portal.copies.making.office.freezing_binary import freeze_compound
+from portal.copies.making.office.libreoffice import unreadable
+
+_FLAT_FORMS = {
+    ".fodt": (".doc", ".docx", ".odt", ".rtf", ".html", ".txt"),
+    ".fods": (".xls", ".xlsx", ".ods"),
+    ".fodp": (".ppt", ".pptx", ".odp"),
+}
+_BY_FOLDER = {"word/": ".docx", "xl/": ".xlsx", "ppt/": ".pptx"}
+_DAMAGE = (OSError, zipfile.BadZipFile, etree.XMLSyntaxError, struct.error, IndexError, ValueError, NotImplementedError)
+
+
+@dataclass
+class Converted:
+    """`difference` is what the proof found. With one, the PDF may be looked at but not issued."""
+
+    pdf: Path
+    remarks: list[Message] = field(default_factory=list)
+    difference: proving.Difference | None = None
+
+
+@contextmanager
+def converted(source: Path, media_type: str) -> Iterator[Converted]:
+    """The PDF lasts as long as the block."""
+    programs.libreoffice()
+    with TemporaryDirectory(prefix="phongdoc-", ignore_cleanup_errors=True) as scratch:
+        for attempt in _attempts(source, OFFICE_SUFFIXES[bare(media_type)], Path(scratch)):
+            attempt.difference = proving.office_difference(source, bare(media_type), attempt.pdf)
+            if attempt.difference is None:
+                break
+        yield attempt
+
+
+@contextmanager
+def office_as_pdf(source: Path, media_type: str) -> Iterator[Path]:
+    """For looking at. A copy uses `converted`, and heeds its difference."""
+    with converted(source, media_type) as made:
+        yield made.pdf
+
+
+def _attempts(source: Path, suffix: str, folder: Path) -> Iterator[Converted]:
+    try:
+        document, remarks = _frozen(source, suffix, folder)
+        needs_changes = _flat_form(document) != ".fodt" or _may_have_old_fonts(document)
+    except _DAMAGE as error:
+        raise unreadable(str(error) or type(error).__name__) from error
+    if not needs_changes:
+        yield Converted(libreoffice.convert(document, ".pdf"), remarks)
+        return
+
+    flat = libreoffice.convert(document, _flat_form(document))
+    root = odf.parse(flat.read_bytes())
+    freezing.drop_unstored_fields(root)
+    if fonts := old_fonts.to_unicode(root):
+        remarks.append(Message("Text in the old font %(font)s was converted to Unicode.", font=", ".join(fonts)))
+    if flat.suffix == ".fods":
+        yield Converted(_workbook(root, flat, roomy=False), remarks)
+        roomier = Message("Some cells did not fit the workbook's own layout, so merged cells are parted and wrapped.")
+        yield Converted(_workbook(root, flat, roomy=True), [*remarks, roomier])
+    elif flat.suffix == ".fodp" or fonts:
+        flat.write_bytes(odf.serialise(root))
+        yield Converted(libreoffice.convert(flat, ".pdf", with_speakers_notes=_has_speakers_notes(root)), remarks)
+    else:  # the detour through OpenDocument can move a line
+        yield Converted(libreoffice.convert(document, ".pdf"), remarks)
+
+
+def _workbook(root: odf.Element, flat: Path, *, roomy: bool) -> Path:
+    laid_out = odf.parse(odf.serialise(root))
+    sheets.lay_out(laid_out, roomy=roomy)
+    flat.write_bytes(odf.serialise(laid_out))
+    return libreoffice.convert(flat, ".pdf")
+
+
+def _frozen(source: Path, suffix: str, folder: Path) -> tuple[Path, list[Message]]:
+    """The file with its stored results made plain, under the suffix of what it really is."""
+    document = folder / "document"
+    if suffix in (".txt", ".csv"):
+        text, legacy = plain_text.decoded(source.read_bytes())
+        if suffix == ".csv":
+            plain_text.write_table(text, document := document.with_suffix(".xlsx"))
+        else:
+            (document := document.with_suffix(".txt")).write_bytes(text.encode())
+        read_from = Message("Text in the old %(encoding)s encoding was converted to Unicode.", encoding=legacy or "")
+        return document, [read_from] if legacy else []
+
+    with source.open("rb") as file:
+        head = file.read(2000)
+    if head.startswith(b"PK"):
+        freezing.freeze_zip(source, document)
+        suffix = _suffix_of_zip(document)
+    elif head.startswith(b"\xd0\xcf\x11\xe0"):
+        suffix = freeze_compound(shutil.copyfile(source, document))
+    elif head.lstrip().startswith(b"{\\rtf"):
+        document.write_bytes(freezing.freeze_rtf(source.read_bytes().lstrip()))
+        suffix = ".rtf"
+    elif b"<office:document" in head:
+        freezing.freeze_odf(root := odf.parse(source.read_bytes()))
+        document.write_bytes(odf.serialise(root))
+        suffix = _open_document_suffix(root.get(odf.name("office:mimetype"), ""))
+    elif suffix == ".html" or re.search(rb"(?i)\A\W*<(?!\?xml.*(mso-application|<Workbook))", head.replace(b"\0", b"")):
+        text, _ = plain_text.decoded(source.read_bytes(), has_fonts=True)
+        document.write_bytes(re.sub(r"(?i)charset=([\"']?)[\w-]+", r"charset=\1utf-8", text).encode("utf-8-sig"))
+        suffix = ".html"
+    else:  # LibreOffice would print the bytes of a ruined file as if they were text
+        raise unreadable(f"not a {suffix} file")
+    return document.rename(document.with_suffix(suffix)), []
+
+
+def _suffix_of_zip(document: Path) -> str:
+    with zipfile.ZipFile(document) as package:
+        if "mimetype" in package.namelist():
+            return _open_document_suffix(package.read("mimetype").decode())
+        for member in package.namelist():
+            if suffix := _BY_FOLDER.get(member.partition("/")[0] + "/"):
+                return suffix
+    raise unreadable("the zip holds no document")
+
+
+def _open_document_suffix(media_type: str) -> str:
+    if (suffix := OFFICE_SUFFIXES.get(media_type.strip().removesuffix("-template"))) is None:
+        raise unreadable(f"unknown type {media_type[:80]}")
+    return suffix
+
+
+def _flat_form(document: Path) -> str:
+    return next(flat for flat, suffixes in _FLAT_FORMS.items() if document.suffix in suffixes)
+
+
+def _may_have_old_fonts(document: Path) -> bool:
+    if not zipfile.is_zipfile(document) or document.suffix == ".doc":
+        return old_fonts.names_an_old_font(document.read_bytes())
+    with zipfile.ZipFile(document) as package:
+        return any(old_fonts.names_an_old_font(package.read(one)) for one in package.namelist() if one.endswith(".xml"))
+
+
+def _has_speakers_notes(root: odf.Element) -> bool:
+    notes = root.find(odf.name("office:body")).iter(odf.name("presentation:notes"))
+    return any("".join(line.itertext()).strip() for page in notes for line in page.iter(odf.name("text:p")))

@@ -1,0 +1,97 @@
+"""Reading an annotation's entries, whatever shape a producer left them in."""
+
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from itertools import islice
+from typing import Any
+
+from pikepdf import Array, Dictionary, Name, Object, Stream, String
+
+_HIDDEN, _NO_VIEW = 2, 32
+_DEEPEST_FIELD = 32
+_NUMBER = r"[-+]?[\d.]*\d\.?"
+_COLOUR_OPERATORS = {1: b"g", 3: b"rg", 4: b"k"}
+
+
+def annotations_of(page: Object) -> list[tuple[int, Object]]:
+    """Each with its place in the page's list."""
+    listed = page.get(Name.Annots)
+    everything = enumerate(listed) if isinstance(listed, Array) else ()
+    return [(index, annotation) for index, annotation in everything if isinstance(annotation, Dictionary)]
+
+
+def is_shown(annotation: Object) -> bool:
+    return not whole(annotation.get(Name.F)) & (_HIDDEN | _NO_VIEW)
+
+
+def stored_look(annotation: Object) -> Object | None:
+    look = part(annotation, Name.AP, Name.N)
+    if isinstance(look, Dictionary):
+        state = annotation.get(Name.AS)
+        look = look.get(state) if isinstance(state, Name) else None
+    return look if isinstance(look, Stream) else None
+
+
+def lineage(field: Object) -> list[Object]:
+    """The field, its parent, and so on up."""
+
+    def upwards(node: Object | None) -> Iterator[Object]:
+        while isinstance(node, Dictionary):
+            yield node
+            node = node.get(Name.Parent)
+
+    return list(islice(upwards(field), _DEEPEST_FIELD))
+
+
+def inherited(field: Object, key: Name) -> Object | None:
+    return next((node[key] for node in lineage(field) if key in node), None)
+
+
+def part(dictionary: Object | None, *keys: Name) -> Object | None:
+    for key in keys:
+        dictionary = dictionary.get(key) if isinstance(dictionary, Dictionary) else None
+    return dictionary
+
+
+def whole(value: Any) -> int:
+    return value if isinstance(value, int) else 0
+
+
+def numbers(array: Any) -> list[float]:
+    values = array if isinstance(array, Array) else [array]
+    return [float(value) for value in values if isinstance(value, int | Decimal)]
+
+
+def text_of(value: Any) -> str:
+    if isinstance(value, Stream):
+        value = String(value.read_bytes())
+    if isinstance(value, String) and bytes(value).startswith(b"\xef\xbb\xbf"):
+        return bytes(value).decode("utf-8-sig", "replace")
+    if isinstance(value, Name):
+        return str(value)[1:]
+    return str(value) if isinstance(value, String | int | Decimal) else ""
+
+
+def pen_width(annotation: Object) -> float:
+    return (numbers(part(annotation, Name.BS, Name.W)) or numbers(annotation.get(Name.Border))[2:3] or [1])[0]
+
+
+def fill_colour(levels: list[float]) -> bytes:
+    """The operator that sets it, or nothing for no colour."""
+    operator = _COLOUR_OPERATORS.get(len(levels))
+    return b"".join(b"%.3f " % level for level in levels) + operator + b" " if operator else b""
+
+
+def stroke_colour(levels: list[float]) -> bytes:
+    return fill_colour(levels).upper()
+
+
+def type_style(default_appearance: str) -> tuple[float, list[float]]:
+    """The size (0 means to fit) and colour in a string such as "/Helv 12 Tf 1 0 0 rg"."""
+    size = re.search(rf"({_NUMBER})\s+Tf", default_appearance)
+    colour = re.search(rf"(?<!\S)((?:{_NUMBER}\s+){{1,4}})(?:g|rg|k)(?!\S)", default_appearance)
+    try:
+        return abs(float(size[1])) if size else 0, [float(level) for level in colour[1].split()] if colour else [0]
+    except ValueError:
+        return 0, [0]

@@ -1,0 +1,56 @@
+"""When no faithful copy can be made, the original itself can still be had, in a DIP."""
+
+from indexer.messages import Message, Problem
+from portal import clock
+from portal.accounts.models import User
+from portal.archive import Db
+from portal.audit import service as audit
+from portal.copies import equipment
+from portal.copies.models import Kind
+from portal.requests import basket, lifecycle, ordering, setbacks, trying
+from portal.requests.lifecycle import Step
+from portal.requests.models import Item, Request, State
+
+_PAID_FOR = (State.PAID, State.TO_HAND_OVER)
+
+
+def may_offer(db: Db, item: Item) -> bool:
+    is_waiting = item.state in (*lifecycle.UNDECIDED, *_PAID_FOR) and bool(item.record and item.record.visible)
+    return is_waiting and equipment.signer_config(db.settings) is not None and trying.has_failed(db.archive, item)
+
+
+def offer(db: Db, request_id: int, item_id: int, actor: User) -> None:
+    """Ends the item, refunds what was paid for it, and lets the reader ask for the DIP in one step."""
+    request = lifecycle.lock(db, request_id)
+    item = next((item for item in request.items if item.id == item_id), None)
+    if actor.id == request.reader_id:
+        raise Problem(Message("Nobody decides their own request."))
+    if item is None or not may_offer(db, item):
+        raise Problem(Message("Somebody has just dealt with this. The page now shows how it stands."))
+    item.dip_offered = True
+    if item.state in _PAID_FOR:
+        setbacks.withhold(db, request, [item])
+        trying.retry_making(db, request, item)
+    else:
+        lifecycle.lose(db, [item], Step.REFUSE)
+        item.decided_by_id, item.decided_at = actor.id, clock.now()
+        lifecycle.set_deadline(db, request)
+    news = Message("A document cannot be copied faithfully. You can have its original file instead, in a DIP.")
+    lifecycle.tell(db, request, news)
+    audit.log(db, "decision.DIP offered", actor.id, request.code, record_id=item.record_id)
+
+
+def take_up(db: Db, request: Request) -> None:
+    """Fills the reader's basket and answers. They still see the fee, and send it themselves."""
+    offered = [item.record.id for item in request.items if item.dip_offered and item.record and item.record.visible]
+    if not offered:
+        raise Problem(Message("There is nothing in your basket that can be requested in this way."))
+    basket.add(db, basket.of_user(request.reader_id), offered)
+    answers = ordering.Answers(
+        kind=Kind.DIP,
+        purpose=request.purpose,
+        purpose_text=request.purpose_text,
+        research_topic=request.research_topic,
+        category=request.claimed_category,
+    )
+    ordering.keep_draft(db, request.reader, answers)

@@ -1,0 +1,61 @@
+"""Copies that were ordered on paper (Art. 43). Each enters the register when staff first print it."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from indexer.kinds import Access, is_recording
+from indexer.messages import Message, Problem
+from portal.accounts.models import User
+from portal.archive import Db
+from portal.catalogue.models import File
+from portal.copies.models import Copy, Kind
+from portal.copies.workshop import Part, workshop
+from portal.requests import grants, lifecycle, setbacks
+from portal.requests.models import Item, Request
+from portal.requests.workshop_orders import order_for
+
+
+def to_print(item: Item) -> list[File | None]:
+    """Its files. None stands for the certification of a photocopy, where the record is not digitised."""
+    if item.record is None or item.request.kind not in (Kind.PLAIN, Kind.CERTIFIED):
+        return []
+    if not item.record.content:
+        return [None] if item.request.kind == Kind.CERTIFIED else []
+    return [file for file in item.record.files_for(item.pages) if not is_recording(file.media_type)]
+
+
+def lacks_certification(item: Item, made: Sequence[Copy]) -> bool:
+    """Certified paper that is not in the register could be neither verified nor revoked."""
+    return item.request.kind == Kind.CERTIFIED and any(_printed(made, file) is None for file in to_print(item))
+
+
+def printout(db: Db, item: Item, file: File | None, actor: User) -> Copy:
+    """The same copy each time, so that a jammed printer costs no second row."""
+    if copy := _printed(grants.by_item(db, item.request).get(item.id, []), file):
+        return copy
+    assert item.record
+    order = replace(order_for(db, item), on_paper=True, copies=item.request.copies)
+    with workshop(db.archive, order) as shop:
+        shop.make_printout(Part(item.record, item.approved_as or Access.OPEN, item.id, item.pages), file)
+        with db.archive.transaction() as locked:
+            request = lifecycle.lock(locked, item.request_id)
+            if not setbacks.may_hand_over(locked.get_one(Item, item.id)):
+                raise Problem(Message("There is nothing to hand over, or a record has just been restricted."))
+            if copy := _printed(grants.by_item(locked, request).get(item.id, []), file):  # a colleague was quicker
+                return copy
+            shop.enter(locked, actor.id)
+    return shop.copies[0]
+
+
+def register_photocopies(db: Db, request_id: int, item_ids: Collection[int], actor: User) -> None:
+    """A photocopy may be certified with the archive's own stamp, and not our sheet. It still needs its row."""
+    for item in db.get_one(Request, request_id).items:
+        is_theirs = item.id in item_ids and actor.id != item.request.reader_id
+        if is_theirs and to_print(item) == [None] and setbacks.may_hand_over(item):
+            printout(db, item, None, actor)
+
+
+def _printed(made: Sequence[Copy], file: File | None) -> Copy | None:
+    wanted = (file.sha256, file.position) if file else ("", 0)
+    usable = (copy for copy in made if copy.on_paper and not copy.revoked_at)
+    return next((copy for copy in usable if (copy.sources[0].sha256, copy.sources[0].position) == wanted), None)

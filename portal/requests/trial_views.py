@@ -1,0 +1,75 @@
+"""What staff see of a trial copy: the specimen, or the page that failed beside its original."""
+
+from flask import Blueprint, abort, render_template, send_file, url_for
+from flask.typing import ResponseReturnValue
+
+from indexer.messages import Message
+from portal.accounts.models import Role
+from portal.audit import service as audit
+from portal.copies import trials
+from portal.requests import dip_offers, lifecycle, trying
+from portal.requests.models import Item
+from portal.web import staff_viewer
+from portal.web.context import archive, db, user
+from portal.web.forms import done
+from portal.web.permissions import allow
+
+blueprint = Blueprint("trials", __name__, url_prefix="/staff/trials/<int:item_id>")
+_DECIDERS = (Role.ARCHIVIST, Role.APPROVER)
+
+
+def _item(item_id: int) -> Item:
+    return db().get(Item, item_id) or abort(404)
+
+
+def _trial(item: Item, position: int) -> trials.Trial:
+    found = (trial for subject, trial in trying.trials_of(archive(), item) if subject.file.position == position)
+    return next(found, None) or abort(404)
+
+
+def _request_page(item: Item) -> str:
+    return url_for("queue.show", code=item.request.code)
+
+
+@blueprint.get("/<int:position>")
+@allow(*_DECIDERS)
+def show(item_id: int, position: int) -> ResponseReturnValue:
+    item = _item(item_id)
+    trial = _trial(item, position)
+    audit.log(db(), "previewed", user().id, item.request.code, record_id=item.record_id)
+    db().commit()
+    if trial.specimen is None:
+        offers = dip_offers.may_offer(db(), item)
+        return render_template("requests/failed_trial.html", item=item, position=position, trial=trial, offers=offers)
+    assert item.record
+    content = url_for(".content", item_id=item_id, position=position)
+    lead = Message("This is how the copy will look. Its code and date are filled in when it is issued.")
+    return staff_viewer.viewer(item.record, trial.specimen, content, _request_page(item), lead)
+
+
+@blueprint.get("/<int:position>/content")
+@allow(*_DECIDERS)
+def content(item_id: int, position: int) -> ResponseReturnValue:
+    return staff_viewer.content(_trial(_item(item_id), position).specimen or abort(404))
+
+
+@blueprint.get("/<int:position>/<side>.jpg")
+@allow(*_DECIDERS)
+def picture(item_id: int, position: int, side: str) -> ResponseReturnValue:
+    return send_file(_trial(_item(item_id), position).picture(side) or abort(404), "image/jpeg")
+
+
+@blueprint.post("/again")
+@allow(*_DECIDERS)
+def again(item_id: int) -> ResponseReturnValue:
+    item = _item(item_id)
+    trying.again(db(), lifecycle.lock(db(), item.request_id), item)
+    return done(Message("The job will run again now."), _request_page(item))
+
+
+@blueprint.post("/offer-dip")
+@allow(Role.ARCHIVIST)
+def offer_dip(item_id: int) -> ResponseReturnValue:
+    item = _item(item_id)
+    dip_offers.offer(db(), item.request_id, item_id, user())
+    return done(Message("The decision is recorded, and the reader has been told."), _request_page(item))

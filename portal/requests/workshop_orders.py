@@ -1,0 +1,26 @@
+"""What the workshop needs to know of a request."""
+
+from portal import clock
+from portal.accounts.models import ORDINARY_CATEGORY
+from portal.accounts.service import id_number_of
+from portal.archive import Db
+from portal.copies.workshop import Order
+from portal.requests.models import Item
+
+
+def order_for(db: Db, item: Item) -> Order:
+    request = item.request
+    assert item.last_day
+    return Order(
+        kind=request.kind,
+        recipient=request.reader.full_name,
+        id_number=id_number_of(db, request.reader),
+        purpose_text=request.purpose_text,
+        last_day=item.last_day,
+        request_id=request.id,
+        request_code=request.code,
+        request_date=clock.day_of(request.submitted_at),
+        purpose=request.purpose,
+        category=request.accepted_category or ORDINARY_CATEGORY,
+        research_topic=request.research_topic,
+    )

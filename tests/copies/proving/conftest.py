@@ -1,0 +1,1 @@
+from tests.copies.making.fixtures import *  # noqa: F403
