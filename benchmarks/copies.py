@@ -53,6 +53,9 @@ def run(quick: bool) -> dict:
         if not quick:
             scans[10 * SHORT] = _in_child(_repeat, scans[SHORT], 10, folder / "long.pdf")
         figures = {f"{pages} pages": _figures(scan, pages, 3 if quick else 5) for pages, scan in scans.items()}
+        for name, every in (("first page signed", SHORT), ("every page rendered", 1)):
+            signed = _in_child(_with_signatures, scans[SHORT], every, folder / "signed.pdf")
+            figures[name] = _compare(folder / "out", certified_copy, bare_stamp_and_signature, 3, signed)
         if not quick:
             files = [scans[10 * SHORT], *[scans[SHORT]] * 5]
             figures["large DIP"] = {
@@ -75,7 +78,7 @@ def _figures(scan, pages, rounds):
 
 
 def certified_copy(out, scan):
-    making.make_certified_copy(scan, PDF, out, "copy", _marks(), _our_signer(out.parent), SEAL)
+    making.make_certified_copy(scan, PDF, out, "copy", _marks(), _our_signer(out.parent), SEAL, archival_code="G01.1")
 
 
 def bare_stamp_and_signature(out, scan):
@@ -213,6 +216,21 @@ def _write_scan(target):
             image = pdf.make_stream(jpeg.getvalue(), Width=size[0], Height=size[1], **kind)
             page.Resources = Dictionary(XObject=Dictionary(Scan=image))
             page.Contents = pdf.make_stream(b"q 595 0 0 842 0 0 cm /Scan Do Q")
+        pdf.save(target)
+    return target
+
+
+def _with_signatures(scan, every, target):
+    """A page that has a signature's picture on it cannot be proved without rendering."""
+    with pikepdf.open(scan) as pdf:
+        look = pdf.make_stream(b"0 0 1 rg 0 0 50 10 re f", Subtype=Name.Form, BBox=[0, 0, 50, 20])
+        widgets = []
+        for number, page in enumerate(pdf.pages[::every]):
+            field = Dictionary(Subtype=Name.Widget, FT=Name.Sig, T=f"s{number}", F=4, Rect=[440, 780, 580, 830])
+            field.AP = Dictionary(N=look)
+            widgets.append(pdf.make_indirect(field))
+            page.Annots = widgets[-1:]
+        pdf.Root.AcroForm = Dictionary(Fields=widgets)
         pdf.save(target)
     return target
 

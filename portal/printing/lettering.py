@@ -28,7 +28,10 @@ def font_name(path: Path) -> str:
 
 def runs(text: str, face: Path, fonts: Fonts) -> list[tuple[Path, str]]:
     """One line, cut where the font changes. A character that no font has is spelt as [U+21A38]."""
-    pieces = _pieces(unicodedata.normalize("NFC", text), face, fonts)
+    text = unicodedata.normalize("NFC", text)
+    if text and text.isprintable() and _characters(face).issuperset(map(ord, text)):  # nearly always, and quick
+        return [(face, text)]
+    pieces = _pieces(text, face, fonts)
     return [(path, "".join(piece for _, piece in run)) for path, run in groupby(pieces, key=lambda piece: piece[0])]
 
 

@@ -14,6 +14,7 @@ from portal.app import create_app
 from portal.archive import SQLITE_FILE, Archive
 from portal.audit import service as audit
 from portal.copies import service as copies
+from portal.copies.checking import check_file
 from portal.copies.verification import verify
 from portal.requests import lifecycle
 from portal.search import indexing
@@ -61,6 +62,13 @@ def test_its_certified_copy_still_verifies(released):
     assert (verified.check.verdict, verified.copy.code) == ("valid", facts["certified copy"])
 
 
+@pytest.mark.parametrize("name", ["certified.pdf", "certified-long-term.pdf", "dip.zip"])
+def test_what_the_first_release_signed_still_verifies(name):
+    issued = Path(__file__).with_name("issued-by-1.0.0")
+    check = check_file(issued / name, [(issued / "signer.pem").read_bytes()])
+    assert (check.verdict, check.code) == ("valid", "7K3M-9QXD-2HTB")
+
+
 def test_its_reader_signs_in_and_finds_everything(released):
     db, facts = released
     indexing.rebuild(db.archive)
@@ -70,6 +78,7 @@ def test_its_reader_signs_in_and_finds_everything(released):
     client.post("/sign-in", data={"login": facts["reader"], "password": make.PASSWORD})
     pages = [f"/requests/{code}" for code in facts["requests"]]
     pages += [f"/read/{facts['view']}/content", f"/download/{facts['certified copy']}/0"]
+    pages += [f"/verify/{facts['certified copy']}", f"/verify/{facts['certified copy']}/pages/1"]
     assert {page: client.get(page).status_code for page in pages} == dict.fromkeys(pages, 200)
     assert client.get("/uploads/1").data == photo()
     found = {word: client.get("/api/v1/search", query_string={"q": word}).json["total"] for word in ("bridge", "hush")}

@@ -57,8 +57,7 @@ class PagePair:
 
     def _changed_pixels(self) -> PageFault | None:
         before, after = self.before, self.after
-        lost = pixels.lighter_than(after, before) | pixels.darker_than(before, after)
-        added = pixels.darker_than(after, before) | pixels.lighter_than(before, after)
+        lost, added = pixels.changes(before, after)
         for one in self._undrawn:
             region = self._region(one, one.pen_width * _ROOM_FOR_ARROWS + 2)
             added[region] = False
@@ -147,7 +146,7 @@ def holds_more_than_it_shows(page: ShownPage) -> bool:
 
 
 def _added_ink(before: Pixels, after: Pixels) -> int:
-    return int(np.abs(before.astype(np.int16) - after).max(initial=0))
+    return int(pixels.distance(before, after).max(initial=0))
 
 
 def _inside(letters: Iterable[Letter], area: Area) -> str:

@@ -1,6 +1,7 @@
 """A PDF, as a viewer shows it, against its copy."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
@@ -9,8 +10,8 @@ from portal.copies.proving import pixels
 from portal.copies.proving.leftovers import has_leftovers
 from portal.copies.proving.outcome import Difference, Placement, not_comparable
 from portal.copies.proving.pdf_objects import Objects, objects_of
-from portal.copies.proving.pdf_pages import PageFault, PagePair, holds_more_than_it_shows
-from portal.copies.proving.undrawn import shown_annotations, undrawn_on
+from portal.copies.proving.pdf_pages import Box, PageFault, PagePair, holds_more_than_it_shows
+from portal.copies.proving.undrawn import Undrawn, shown_annotations, undrawn_on
 from portal.copies.proving.untouched import Untouched
 from portal.copies.proving.viewer import Viewer
 
@@ -37,7 +38,7 @@ def pdf_differences(
             if stored and len(stored.pages) != before.page_count:
                 stored = None  # pypdf does not see the document that a viewer sees
             is_extract = len(ordered) < before.page_count
-            differences = list(_page_differences(before, after, stored, written, places, is_extract))
+            differences = _page_differences(before, after, stored, written, places, is_extract)
             if is_extract and not differences and (written is None or has_leftovers(written)):
                 return [Difference(Message("The copy still holds something of a page that was not ordered."))]
             return differences
@@ -57,14 +58,11 @@ def _page_differences(
     written: Objects | None,
     places: Sequence[Placement],
     is_extract: bool,
-) -> Iterator[Difference]:
+) -> list[Difference]:
     untouched = Untouched(stored, written) if stored and written and not is_extract else None
-    is_first = True
-    for sheet_number, place in enumerate(places, 1):
-        if untouched and untouched.proves(place.page, sheet_number):
-            continue
-        undrawn = undrawn_on(stored, place.page) if stored else []
-        boxes = [box for _, _, box in shown_annotations(stored.pages[place.page - 1])] if stored else []
+    differences: list[Difference] = []
+
+    def render(place: Placement, sheet_number: int, undrawn: list[Undrawn], boxes: list[Box]) -> None:
         with before.page(place.page) as page, after.page(sheet_number) as sheet:
             pair = PagePair(page, sheet, place, undrawn, boxes)
             fault = pair.fault()
@@ -72,13 +70,21 @@ def _page_differences(
                 fault = PageFault(not_comparable("annotations in a damaged file").message)
             if is_extract and not place.picture_width and holds_more_than_it_shows(page):
                 fault = PageFault(Message("The copy still holds something of a page that was not ordered."))
-        if fault and is_first:
-            yield Difference(
-                fault.message, place.page, _as_viewed(before, place, fault), pixels.shown(pair.after, fault.where)
-            )
-            is_first = False
-        elif fault:
-            yield Difference(fault.message, place.page)
+        if fault:
+            pictures = () if differences else (_as_viewed(before, place, fault), pixels.shown(pair.after, fault.where))
+            differences.append(Difference(fault.message, place.page, *pictures))
+
+    # PDFium draws the pages that need it while pypdf goes on comparing the others.
+    with ThreadPoolExecutor(1) as renderer:
+        rendered = []
+        for sheet_number, place in enumerate(places, 1):
+            if not (untouched and untouched.proves(place.page, sheet_number)):
+                undrawn = undrawn_on(stored, place.page) if stored else []
+                boxes = [box for _, _, box in shown_annotations(stored.pages[place.page - 1])] if stored else []
+                rendered.append(renderer.submit(render, place, sheet_number, undrawn, boxes))
+        for page_done in rendered:
+            page_done.result()
+    return differences
 
 
 def _as_viewed(viewer: Viewer, place: Placement, fault: PageFault) -> bytes:

@@ -83,10 +83,9 @@ def _first_difference(
 
 def _changed(before: Pixels, after: Pixels, is_lossy: bool) -> Mask | None:
     if not is_lossy:
-        changed: Mask = (np.maximum(before, after) - np.minimum(before, after)).max(axis=2) > _ROUNDING
+        changed: Mask = pixels.distance(before, after).max(axis=2) > _ROUNDING
         return changed if changed.any() else None
-    changed = pixels.lighter_than(before, after) | pixels.darker_than(before, after)
-    changed |= pixels.lighter_than(after, before) | pixels.darker_than(after, before)
+    changed = np.logical_or(*pixels.changes(before, after))
     is_changed = np.count_nonzero(changed) > _STRAY_PIXELS or pixels.mean_difference(before, after) > _FAINT_TINT
     return changed if is_changed else None
 

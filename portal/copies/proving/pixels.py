@@ -12,25 +12,25 @@ Pixels: TypeAlias = NDArray[np.uint8]  # rows, columns, channels
 Mask: TypeAlias = NDArray[np.bool_]  # rows, columns
 
 CLEARLY = 48  # levels out of 255: above what smoothing and JPEG do to an edge
-_ROWS_AT_ONCE = 256
+_ROWS_AT_ONCE = 64
 _SHOWN_WIDTH = 1000
 
 
-def lighter_than(one: Pixels, other: Pixels) -> Mask:
-    """Where `one` is clearly lighter than all that `other` has within a pixel: renderers round edges differently."""
-    found = np.zeros(one.shape[:2], bool)
-    for top in range(0, len(one), _ROWS_AT_ONCE):
-        rows = slice(top, top + _ROWS_AT_ONCE)
-        if not _exceeds(one[rows], other[rows]).any():
-            continue
-        start = max(top - 1, 0)
-        nearby = lightest_nearby(other[start : top + _ROWS_AT_ONCE + 1])[top - start :][:_ROWS_AT_ONCE]
-        found[rows] = _exceeds(one[rows], nearby).any(axis=2)
-    return found
+def changes(before: Pixels, after: Pixels) -> tuple[Mask, Mask]:
+    """Where ink was clearly lost, and where it was clearly added. A shift by one pixel is neither."""
+    lost, added = np.zeros(before.shape[:2], bool), np.zeros(before.shape[:2], bool)
+    for top in range(0, len(before), _ROWS_AT_ONCE):
+        rows, around = slice(top, top + _ROWS_AT_ONCE), slice(max(top - 1, 0), top + _ROWS_AT_ONCE + 1)
+        if distance(before[rows], after[rows]).max() > CLEARLY:
+            old, new, own = before[around], after[around], slice(min(top, 1), min(top, 1) + _ROWS_AT_ONCE)
+            lost[rows] = (_lighter(new, old) | _lighter(~old, ~new))[own]
+            added[rows] = (_lighter(old, new) | _lighter(~new, ~old))[own]
+    return lost, added
 
 
-def darker_than(one: Pixels, other: Pixels) -> Mask:
-    return lighter_than(~one, ~other)
+def distance(one: Pixels, other: Pixels) -> Pixels:
+    apart: Pixels = np.maximum(one, other) - np.minimum(one, other)
+    return apart
 
 
 def mean_difference(one: Pixels, other: Pixels) -> float:
@@ -56,9 +56,11 @@ def shown(pixels: Pixels, differing: Mask | None = None) -> bytes:
     return jpeg.getvalue()
 
 
-def _exceeds(one: Pixels, other: Pixels) -> Mask:
-    exceeds: Mask = np.maximum(one, other) - other > CLEARLY
-    return exceeds
+def _lighter(one: Pixels, other: Pixels) -> Mask:
+    """Where `one` is clearly lighter than all that `other` has within a pixel: renderers round edges differently."""
+    nearby = lightest_nearby(other)
+    lighter: Mask = (np.maximum(one, nearby) - nearby).max(axis=2) > CLEARLY
+    return lighter
 
 
 def lightest_nearby(pixels: Pixels) -> Pixels:

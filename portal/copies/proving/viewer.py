@@ -97,13 +97,13 @@ class ShownPage:
             self._draw(bitmap, Placement(0), size)
             if self.page.formenv:
                 raw.FPDF_FFLDraw(self.page.formenv, bitmap, self.page, 0, 0, *size, 0, _HOW)
-            return np.ascontiguousarray(pixels[..., :3])
+            return _without_alpha(pixels)
 
     def part(self, place: Placement, size: tuple[int, int]) -> Pixels:
         """Only the placed part of the sheet, filling a picture of this size."""
         with _bitmap(size) as (bitmap, pixels):
             self._draw(bitmap, place, size)
-            return np.ascontiguousarray(pixels[..., :3])
+            return _without_alpha(pixels)
 
     def _draw(self, bitmap: Any, place: Placement, size: tuple[int, int]) -> None:
         across = (size[0] - 2 * _INSET) / (place.width * self.width)
@@ -133,6 +133,11 @@ class ShownPage:
         across, down = ctypes.c_int(), ctypes.c_int()
         raw.FPDF_PageToDevice(self.page, 0, 0, _GRID, _GRID, 0, x, y, across, down)
         return across.value / _GRID, down.value / _GRID
+
+
+def _without_alpha(pixels: Pixels) -> Pixels:
+    """A channel at a time, which numpy copies several times faster than three of every four bytes."""
+    return np.stack([pixels[..., channel] for channel in range(3)], axis=2)
 
 
 def _address(handle: Any) -> int | None:
