@@ -50,7 +50,7 @@ def test_a_plain_copy_is_ours_with_no_alarm_and_never_names_another_reader(db, a
     (mine,) = office.copies(office.serve("plain", record, reader=other))
     page = upload(client, path := service.path_of(archive, mine.files[0]))
 
-    assert "Bản sao không có xác thực do Lưu trữ cấp" in words_of(page)
+    assert "Bản sao không có xác thực do cơ quan lưu trữ cấp" in words_of(page)
     assert not re.search("Không hợp lệ|Độc Giả Mẫu|notice (error|warning)", page.text)
     assert [verdict(phongdoc, path)[key] for key in ("verdict", "plain_copy")] == ["indeterminate", True]
 

@@ -7,7 +7,7 @@ import zxingcpp
 from PIL import Image
 
 from indexer.messages import Message
-from portal.copies.checking.outcome import Check
+from portal.copies.checking.outcome import Check, Verdict
 from portal.copies.codes import code_in_address
 from portal.copies.proving.viewer import Viewer
 
@@ -29,26 +29,27 @@ def unsigned_pdf(path: Path) -> Check:
         code = _code_on(Image.fromarray(page.whole(page.size_to_compare(_PAGE_WIDTH))))
     if is_scan:
         scan = Message("This is a scan. A digital signature does not survive printing or scanning.")
-        return Check("indeterminate", False, [scan, _BY_ITS_CODE, FROM_A_DIP], mentioned_code=code)
+        return _with_code("indeterminate", [scan, _BY_ITS_CODE, FROM_A_DIP], code)
     unsigned = Message("The file has no digital signature of the archive. A plain copy has none.")
     saved_again = Message(
         "A certified copy loses its signature when it is printed to PDF, or saved by another program."
     )
-    return Check("invalid", False, [unsigned, saved_again, FROM_A_DIP], mentioned_code=code)
+    return _with_code("invalid", [unsigned, saved_again, FROM_A_DIP], code)
 
 
 def other_file(path: Path) -> Check:
-    reasons = [
-        Message(
-            "The file is not a PDF or a DIP. A certified picture or recording is checked together with its .p7s file."
-        )
-    ]
-    code = None
+    needs_signature = Message(
+        "The file is not a PDF or a DIP. A certified picture or recording is checked together with its .p7s file."
+    )
+    reasons, code = [needs_signature, FROM_A_DIP], None
     with suppress(Exception), path.open("rb") as file, Image.open(file, formats=_PICTURES) as picture:
-        reasons += [Message("If this is a photograph or a scan of a printed copy, it has no signature."), _BY_ITS_CODE]
+        reasons[1:1] = [
+            Message("If this is a photograph or a scan of a printed copy, it has no signature."),
+            _BY_ITS_CODE,
+        ]
         picture.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE))
         code = _code_on(picture)
-    return Check("indeterminate", False, [*reasons, FROM_A_DIP], mentioned_code=code)
+    return _with_code("indeterminate", reasons, code)
 
 
 def wrapping_zip(inner_name: str) -> Check:
@@ -56,6 +57,11 @@ def wrapping_zip(inner_name: str) -> Check:
         "This zip only holds other files, such as %(file)s. Unpack it once, and check that file.", file=inner_name[:200]
     )
     return Check("indeterminate", False, [advice])
+
+
+def _with_code(verdict: Verdict, reasons: list[Message], code: str | None) -> Check:
+    """What bears our QR code did not come out of a DIP, whose documents are unmarked."""
+    return Check(verdict, False, [one for one in reasons if not code or one != FROM_A_DIP], mentioned_code=code)
 
 
 def _code_on(picture: Image.Image) -> str | None:
