@@ -5,14 +5,15 @@ import secrets
 import unicodedata
 from collections.abc import Iterator
 from itertools import islice
+from urllib.parse import unquote
 
 LENGTH = 20  # 100 random bits
 _LETTERS = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"  # Crockford's: no I, L, O or U to misread
 _MISREAD = str.maketrans("OIL", "011")
-_ADDRESS = re.compile(r"/verify/+([^\s/?#&]+)|[?&]code=([^\s&#]+)")
+_ADDRESS = re.compile(r"/verify/+([^/?#&]+)|[?&]code=([^&#]+)")
 _LABEL = re.compile(r"(?i)m[ãa] x[áa]c th[ựu]c( l[ưu]u tr[ữu])?|verification code|m[ãa]\s*:|code\s*:")
 _WORD = re.compile(r"[^\W_]+")
-_LONGEST_TYPED = 400
+_LONGEST_TYPED = 600
 _MOST_READINGS = 3000
 # The keys that a Vietnamese keyboard swallows to make each accent: Telex's, then VNI's. "*" is the letter itself again.
 _KEYS = {
@@ -57,7 +58,9 @@ def characters_lacking(typed: str) -> int:
 
 
 def _without_wrapping(typed: str) -> str:
-    text = unicodedata.normalize("NFKC", typed[:_LONGEST_TYPED])
+    text = unicodedata.normalize(
+        "NFKC", unquote(typed[:_LONGEST_TYPED])
+    )  # mail and chat programs wrap an address in theirs
     if address := _ADDRESS.search(text):
         return address[1] or address[2]
     return _LABEL.sub(" ", re.sub(r"\?\w+=\S*", " ", text))

@@ -1,5 +1,6 @@
 """A certified copy's pages, shown small to whoever has its code, so that paper can be compared with them."""
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,7 +10,7 @@ from portal import clock
 from portal.archive import Archive, Db
 from portal.catalogue.models import File
 from portal.copies import equipment, making, originals, service, viewing
-from portal.copies.making.media_types import Treatment, treatment_of
+from portal.copies.making.media_types import PDF, Treatment, treatment_of
 from portal.copies.models import Copy, Kind
 from portal.copies.page_ranges import chosen_pages
 
@@ -51,14 +52,38 @@ def _drawn_from(archive: Archive, copy: Copy, page: int) -> Iterator[tuple[Path,
     issued, original = copy.files[0], _original(copy)
     assert original
     if (path := service.path_of(archive, issued)).exists():
-        yield path, original.media_type if issued.media_type != "application/pdf" else issued.media_type, page
+        yield path, PDF if issued.media_type == PDF else original.media_type, page
         return
     ordered = chosen_pages(copy.sources[0].pages)
     number = ordered[page - 1] if ordered else page
-    if treatment_of(original.media_type) is Treatment.OFFICE or original.size > _LARGEST_FETCHED_EACH_TIME:
-        view = viewing.preview(archive, original)  # too slow to convert or unpack for every page
+    if treatment_of(original.media_type) is Treatment.OFFICE:
+        with originals.scratch_folder(archive) as folder:
+            (path := folder / "converted.pdf").write_bytes(archive.shared(_LastConversion).of(original))
+            yield path, PDF, number
+    elif original.size > _LARGEST_FETCHED_EACH_TIME:
+        view = viewing.preview(archive, original)  # too slow to unpack for every page
         yield view.path, view.media_type, number
-        return
+    else:
+        with _prepared(archive, original) as view:
+            yield view.path, view.media_type, number
+
+
+@contextmanager
+def _prepared(archive: Archive, original: File) -> Iterator[making.PreparedView]:
     with originals.fetched(archive, original) as fetched:
-        view = making.prepare_view(fetched, original.media_type, fetched.parent, equipment.marks_of(archive))
-        yield view.path, view.media_type, number
+        yield making.prepare_view(fetched, original.media_type, fetched.parent, equipment.marks_of(archive))
+
+
+class _LastConversion:
+    """One Office file as a PDF, in memory, so that its pages do not each start LibreOffice."""
+
+    def __init__(self, archive: Archive) -> None:
+        self._archive, self._lock = archive, threading.Lock()
+        self._sha256, self._pdf = "", b""
+
+    def of(self, original: File) -> bytes:
+        with self._lock:
+            if original.sha256 != self._sha256:
+                with _prepared(self._archive, original) as view:
+                    self._sha256, self._pdf = original.sha256, view.path.read_bytes()
+            return self._pdf

@@ -20,7 +20,6 @@ from portal.copies.making.rendering import count_pages
 from portal.copies.page_ranges import chosen_pages
 from portal.copies.proving import Difference, Unfaithful
 from portal.copies.signing import SignerUnavailable
-from portal.jobs.service import GiveUp
 
 KEPT_FOR = timedelta(days=15)
 SIDES = ("original", "copy")
@@ -60,7 +59,7 @@ class Trial:
         return path if side in SIDES and path.exists() else None
 
 
-class CannotCopy(GiveUp):
+class CannotCopy(Problem):
     """The fault is the original's, or our converter's, so trying again is no use. Its trial says more."""
 
 

@@ -35,6 +35,7 @@ def start() -> ResponseReturnValue:
     return render_template("copies/verify.html", unknown=None)
 
 
+@blueprint.get("/<code>/")
 @blueprint.get("/<code>")
 @allow(Who.ANYONE)
 def by_code(code: str) -> ResponseReturnValue:

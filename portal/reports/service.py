@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
 
 import sqlalchemy as sa
 
@@ -23,6 +22,7 @@ from portal.reports.brief import Brief
 from portal.reports.models import Result, ResultState
 from portal.requests import delivering, lifecycle, paying
 from portal.requests.models import Item, Request, State
+from portal.requests.workshop_orders import UNTIL_HANDED_OVER
 from portal.search.engine import SearchUnavailable
 
 
@@ -120,7 +120,7 @@ def publish(archive: Archive, request_id: int) -> None:
         paper = printing.compose(db, request, result.introduction, quoted)
         order, approved_as = delivering.order_for(db, item), item.approved_as or Access.OPEN
         # Paper waits for its reader, and is deleted once it has been handed over.
-        order.last_day = date.max if lifecycle.is_on_paper(item) else clock.days_from_today(15)
+        order.last_day = UNTIL_HANDED_OVER if lifecycle.is_on_paper(item) else clock.days_from_today(15)
         # A fonds is named, not quoted, so it need only stay public.
         sources = [
             CopySource(item_id=item.id, record_id=one, approved_as=Access.CONDITIONAL) for one in paper.fonds_ids

@@ -74,14 +74,15 @@ def _telling_of_failure(archive: Archive, request_id: int) -> Iterator[None]:
     """The item stays paid for, until staff offer the DIP or refund it."""
     try:
         yield
-    except CannotCopy:
+    except CannotCopy as failure:
         with archive.transaction() as db:
             request = lifecycle.lock(db, request_id)
             stopped = Message("A copy did not match its original and was stopped. Our staff are looking into it.")
             lifecycle.tell(db, request, stopped)
             waiting = lifecycle.about(request, Message("A paid copy was stopped, and needs your decision."))
             notices.notify_staff(db, Role.ARCHIVIST, waiting, f"/staff{lifecycle.path_of(request)}")
-        raise
+        # The cause may quote the file. It stays with the trial, which only those who may open the record see.
+        raise jobs.GiveUp(Message("A paid copy was stopped, and needs your decision.")) from failure
 
 
 def mark_ready(db: Db, request: Request, items: Sequence[Item]) -> None:

@@ -2,31 +2,33 @@
 
 from indexer.messages import Message, Problem
 from portal import clock
-from portal.accounts.models import User
+from portal.accounts.models import Role, User
 from portal.archive import Db
 from portal.audit import service as audit
 from portal.copies import equipment
 from portal.copies.models import Kind
-from portal.requests import basket, lifecycle, ordering, setbacks, trying
+from portal.requests import basket, deciding, lifecycle, ordering, setbacks, trying
 from portal.requests.lifecycle import Step
 from portal.requests.models import Item, Request, State
 
 _PAID_FOR = (State.PAID, State.TO_HAND_OVER)
 
 
-def may_offer(db: Db, item: Item) -> bool:
-    is_waiting = item.state in (*lifecycle.UNDECIDED, *_PAID_FOR) and bool(item.record and item.record.visible)
-    return is_waiting and equipment.signer_config(db.settings) is not None and trying.has_failed(db.archive, item)
+def may_offer(db: Db, item: Item, actor: User) -> bool:
+    """It is for whoever could refuse the item, or give it up once it is paid for."""
+    may_give_up = item.state in _PAID_FOR and actor.has_role(Role.ARCHIVIST) and actor.id != item.request.reader_id
+    if not (may_give_up or Step.REFUSE in deciding.steps_open_to(actor, item)):
+        return False
+    can_be_had = bool(item.record and item.record.visible) and equipment.signer_config(db.settings) is not None
+    return can_be_had and trying.has_failed(db.archive, item)
 
 
 def offer(db: Db, request_id: int, item_id: int, actor: User) -> None:
     """Ends the item, refunds what was paid for it, and lets the reader ask for the DIP in one step."""
     request = lifecycle.lock(db, request_id)
     item = next((item for item in request.items if item.id == item_id), None)
-    if actor.id == request.reader_id:
-        raise Problem(Message("Nobody decides their own request."))
-    if item is None or not may_offer(db, item):
-        raise Problem(Message("Somebody has just dealt with this. The page now shows how it stands."))
+    if item is None or not may_offer(db, item, actor):
+        raise Problem(Message("An item has just been decided by somebody else, or is not yours to decide."))
     item.dip_offered = True
     if item.state in _PAID_FOR:
         setbacks.withhold(db, request, [item])

@@ -78,7 +78,7 @@ def record_use(db: Db, copy: Copy, user_id: int | None, kind: str, detail: str =
 
 def end_copies(db: Db, request: Request, items: Sequence[Item]) -> None:
     """They can no longer be fetched, and are deleted when any ended copy is."""
-    made = by_item(db, request)
+    made = by_item(db, request) if items else {}
     for copy in (copy for item in items for copy in made.get(item.id, ())):
         copy.last_day = min(copy.last_day, clock.days_from_today(-1))
 

@@ -1,6 +1,6 @@
 """What staff print: copies that were ordered on paper (Art. 43), and conversions (Arts. 14–16)."""
 
-from flask import Blueprint, abort, render_template
+from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
 from indexer.messages import Message
@@ -48,9 +48,9 @@ def _printed(content: bytes, name: str, subject: str, record_id: int | None) -> 
 def print_copy(item_id: int, position: int) -> ResponseReturnValue:
     item = _to_hand_over(item_id)
     wanted = [file for file in printouts.to_print(item) if (file.position if file else 0) == position] or abort(404)
+    if request.method == "HEAD":  # a program that only looks at links must not fill the register
+        return ""
     copy = printouts.printout(db(), item, wanted[0], user())
-    if copy.deleted_at:
-        abort(410)
     content = copies.path_of(archive(), copy.files[0]).read_bytes()
     return _printed(content, copy.files[0].name, item.request.code, item.record_id)
 

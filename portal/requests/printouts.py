@@ -12,7 +12,7 @@ from portal.copies.models import Copy, Kind
 from portal.copies.workshop import Part, workshop
 from portal.requests import grants, lifecycle, setbacks
 from portal.requests.models import Item, Request
-from portal.requests.workshop_orders import order_for
+from portal.requests.workshop_orders import UNTIL_HANDED_OVER, order_for
 
 
 def to_print(item: Item) -> list[File | None]:
@@ -31,20 +31,24 @@ def lacks_certification(item: Item, made: Sequence[Copy]) -> bool:
 
 def printout(db: Db, item: Item, file: File | None, actor: User) -> Copy:
     """The same copy each time, so that a jammed printer costs no second row."""
-    if copy := _printed(grants.by_item(db, item.request).get(item.id, []), file):
-        return copy
+    if not _printed(grants.by_item(db, item.request).get(item.id, []), file):
+        _make_and_enter(db, item, file, actor)
+    copy = _printed(grants.by_item(db, item.request).get(item.id, []), file)
+    assert copy
+    return copy
+
+
+def _make_and_enter(db: Db, item: Item, file: File | None, actor: User) -> None:
     assert item.record
-    order = replace(order_for(db, item), on_paper=True, copies=item.request.copies)
+    order = replace(order_for(db, item), on_paper=True, copies=item.request.copies, last_day=UNTIL_HANDED_OVER)
     with workshop(db.archive, order) as shop:
         shop.make_printout(Part(item.record, item.approved_as or Access.OPEN, item.id, item.pages), file)
         with db.archive.transaction() as locked:
             request = lifecycle.lock(locked, item.request_id)
             if not setbacks.may_hand_over(locked.get_one(Item, item.id)):
                 raise Problem(Message("There is nothing to hand over, or a record has just been restricted."))
-            if copy := _printed(grants.by_item(locked, request).get(item.id, []), file):  # a colleague was quicker
-                return copy
-            shop.enter(locked, actor.id)
-    return shop.copies[0]
+            if not _printed(grants.by_item(locked, request).get(item.id, []), file):  # else a colleague was quicker
+                shop.enter(locked, actor.id)
 
 
 def register_photocopies(db: Db, request_id: int, item_ids: Collection[int], actor: User) -> None:

@@ -46,6 +46,7 @@ def withhold(db: Db, request: Request, items: Sequence[Item]) -> None:
 
 
 def renew(db: Db, request: Request, items: Sequence[Item], news: Message) -> None:
+    grants.end_copies(db, request, items)
     grants.void_printouts(db, request, items)
     for item in items:
         lifecycle.move(item, Step.RENEW)

@@ -39,7 +39,7 @@ def show(item_id: int, position: int) -> ResponseReturnValue:
     audit.log(db(), "previewed", user().id, item.request.code, record_id=item.record_id)
     db().commit()
     if trial.specimen is None:
-        offers = dip_offers.may_offer(db(), item)
+        offers = dip_offers.may_offer(db(), item, user())
         return render_template("requests/failed_trial.html", item=item, position=position, trial=trial, offers=offers)
     assert item.record
     content = url_for(".content", item_id=item_id, position=position)
@@ -68,7 +68,7 @@ def again(item_id: int) -> ResponseReturnValue:
 
 
 @blueprint.post("/offer-dip")
-@allow(Role.ARCHIVIST)
+@allow(*_DECIDERS)
 def offer_dip(item_id: int) -> ResponseReturnValue:
     item = _item(item_id)
     dip_offers.offer(db(), item.request_id, item_id, user())

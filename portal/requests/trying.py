@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from time import monotonic
 
 from indexer.kinds import is_recording
-from indexer.messages import Message
+from indexer.messages import Message, Problem
 from portal.access import policy
 from portal.archive import Archive, Db
 from portal.copies import equipment, making, trials
@@ -12,8 +12,9 @@ from portal.copies.models import Kind
 from portal.copies.trials import Subject, Trial
 from portal.jobs import service as jobs
 from portal.requests import lifecycle
-from portal.requests.models import Item, Request
+from portal.requests.models import Item, Request, State
 
+_NOT_YET_MADE = (*lifecycle.UNDECIDED, State.TO_HAND_OVER)
 # What an approval may try for itself, if the worker has not got to it.
 _SMALL_BYTES, _SHORT_SECONDS, _PATIENCE_SECONDS = 50 << 20, 120, 20
 
@@ -55,7 +56,7 @@ def again(db: Db, request: Request, item: Item) -> None:
     """After staff have mended the cause, such as a missing font."""
     for subject in subjects_of(item):
         trials.forget_failure(db.archive, subject)
-    order(db, request, [item] if item.state in lifecycle.UNDECIDED else [])
+    order(db, request, [item] if item.state in _NOT_YET_MADE else [])
     retry_making(db, request, item)
 
 
@@ -68,16 +69,21 @@ def retry_making(db: Db, request: Request, item: Item) -> None:
 
 def try_next(archive: Archive, item_ids: Sequence[int]) -> None:
     """The job. It tries one item and queues itself for the rest, so that paid work gets its turn in between."""
+    first, rest = item_ids[:1], item_ids[1:]
     with archive.session() as db:
-        item = db.get_one(Item, item_ids[0])
-        waiting = _untried(archive, item) if item.state in lifecycle.UNDECIDED else []
-        code = item.request.code
+        item = db.get_one(Item, first[0])
+        waiting, code = _untried(archive, item) if item.state in _NOT_YET_MADE else [], item.request.code
         db.commit()
-        for subject in waiting:
-            trials.run(archive, subject)
-    if item_ids[1:]:
-        with archive.transaction() as db:
-            jobs.enqueue(db, "try copies", code, item_ids=item_ids[1:])
+        try:
+            for subject in waiting:
+                trials.run(archive, subject)
+        except Problem:  # such as a package that is away: it waits in a job of its own, and holds up no other
+            if not rest:
+                raise
+            jobs.enqueue(db, "try copies", code, item_ids=first)
+        if rest:
+            jobs.enqueue(db, "try copies", code, item_ids=rest)
+        db.commit()
 
 
 def try_small_ones(db: Db, request_id: int, item_ids: Collection[int]) -> None:

@@ -1,11 +1,16 @@
 """What the workshop needs to know of a request."""
 
+from datetime import date
+
 from portal import clock
 from portal.accounts.models import ORDINARY_CATEGORY
 from portal.accounts.service import id_number_of
 from portal.archive import Db
 from portal.copies.workshop import Order
 from portal.requests.models import Item
+
+# Paper waits for its reader however long, so its file is kept until `grants.end_copies`.
+UNTIL_HANDED_OVER = date.max
 
 
 def order_for(db: Db, item: Item) -> Order:

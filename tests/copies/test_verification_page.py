@@ -14,6 +14,7 @@ from tests.support import records
 from tests.support.counter import verdict
 from tests.support.orders import at, photo
 from tests.support.site import make_user, words_of
+from tests.support.tools import tool
 
 
 @pytest.fixture
@@ -95,6 +96,8 @@ CODE = "7ASDD-EEW2H-AN1F0-YXAWK"
         f"Mã xác thực lưu trữ: {CODE} · Mã lưu trữ: H12.2009.15.0000002",
         f"https://luutru.example/verify/{CODE}?utm_source=zalo&utm_medium=a/b#top",
         f"{CODE}?utm_source=zalo",
+        f"https://l.chat.example/l.php?u=https%3A%2F%2Fluutru.example%2Fverify%2F{CODE}%3Fa%3D1&h=AT0",
+        f"https://luutru.example/verify/{CODE[:12]}\n{CODE[12:]}/",
         f"“{CODE.replace('-', '–')}”\u200b",
         "7ÁĐ-ÊƯ2H-ÀN10-ỸĂK",  # Telex, with one tone struck late
         "7áđ êư2h an1fo ỹăk",
@@ -167,6 +170,17 @@ def test_the_ordered_pages_are_shown_and_never_kept_even_after_the_copy_is_delet
     assert not service.folder_of(archive, made).exists()
     with at("2027-05-01 09:00"):
         assert shown(client, made.code) == (0, 404)
+
+
+def test_an_office_files_pages_are_shown_after_its_copy_is_deleted_and_nothing_is_kept(db, archive, office, client):
+    tool("soffice")
+    records.attach(db, record := records.document(db), "a.txt", "Biên bản".encode(), "text/plain")
+    with at("2027-03-01 09:00"):
+        (made,) = office.copies(office.serve("certified", record))
+    with at("2027-04-10 09:00"):
+        office.sweep()
+        assert shown(client, made.code) == (1, 200)
+    assert list(archive.settings.data.rglob("*.pdf")) == []
 
 
 @pytest.mark.parametrize("ending", ["revoked", "withdrawn", "conditional", "replaced", "turned off"])

@@ -2,6 +2,8 @@
 
 import io
 import re
+import shutil
+from concurrent.futures import ThreadPoolExecutor
 
 import lxml.html
 import pikepdf
@@ -17,8 +19,10 @@ from portal.copies.models import Copy
 from portal.fees import service as fees
 from portal.jobs.models import Job
 from portal.requests import trying
+from portal.requests.lifecycle import Step
 from tests.copies.making.originals import add_signature, annotate, edited
 from tests.support import records
+from tests.support.orders import at
 from tests.support.site import text_of_file, words_of
 
 
@@ -108,6 +112,26 @@ def test_the_reader_takes_up_the_dip_that_staff_offer_instead(office, signed_in,
     assert all(words in words_of(review) for words in ("DIP", "Đơn xin giao đất", "Làm hồ sơ", "Gửi yêu cầu"))
 
 
+def test_only_whoever_could_refuse_a_conditional_item_offers_its_dip(db, office, signed_in, portfolio):
+    portfolio.staff_access = "conditional"
+    policy.refresh(db, [portfolio.id])
+    request = office.decide(office.ask("plain", portfolio), Step.REFER)
+    office.work()
+    states = []
+    for user in (office.archivist, office.approver):
+        signed_in(user).post(f"/staff/trials/{request.items[0].id}/offer-dip")
+        states += office.states(request)
+    assert states == ["referred", "refused"]
+
+
+def test_a_package_that_is_away_holds_up_no_other_trial(db, office, form):
+    away = records.document(db, pages=["a"], code="F1.01.0")
+    request = office.ask("plain", away, form)
+    shutil.rmtree(request.items[0].record.files[0].package.path)
+    office.work()
+    assert [trying.obstacle(db.archive, item) is None for item in request.items] == [False, True]
+
+
 def test_a_dip_is_not_offered_for_what_copies_well(office, signed_in, form):
     request = office.ask("certified", form)
     office.work()
@@ -128,6 +152,7 @@ def test_a_paid_copy_that_fails_is_shown_beside_its_original_and_never_lost(
     assert (office.states(request), office.copies(request)) == (["paid"], [])
     assert [(job.state, job.attempts) for job in db.scalars(sa.select(Job))] == [("failed", 1)]
     assert "cần bạn xử lý" in words_of(staff.get("/account/notices"))
+    assert "biểu mẫu" not in words_of(signed_in(office.administrator).get("/staff/jobs"))  # a cause may quote the file
     assert "chưa được cấp" in words_of(signed_in(office.reader).get(f"/requests/{request.code}"))
     compared = staff.get(link(staff.get(f"/staff/requests/{request.code}"), "Xem lý do"))
     pictures = [staff.get(source).data for source in lxml.html.fromstring(compared.text).xpath("//figure//img/@src")]
@@ -148,7 +173,7 @@ def test_a_fallback_is_recorded_in_the_register(db, office, signed_in, client, t
     (made,) = office.copies(office.serve("certified", record))
 
     for page in (signed_in(office.archivist).get("/staff/register"), client.get(f"/verify/{made.code}")):
-        assert "Trang 1-2 không sao được theo cách lưu" in words_of(page)
+        assert "Trang 1-2 không sao trực tiếp được" in words_of(page)
 
 
 def test_a_preview_that_an_earlier_intake_counted_is_not_charged(db, office):
@@ -226,3 +251,26 @@ def test_a_misprint_is_revoked_and_printed_anew_and_paper_that_is_never_handed_o
 
     staff.post(f"/staff/requests/{request.code}/give-up/{request.items[0].id}", data={"reason": "Thất lạc"})
     assert [bool(copy.revoked_at) for copy in office.copies(office.fresh(request))] == [True, True]
+
+
+def test_paper_can_be_printed_again_however_late_its_reader_comes(office, signed_in, form):
+    with at("2027-03-01 09:00"):
+        request = office.serve("certified", form, delivery="counter")
+        first = signed_in(office.archivist).get(address := f"/staff/paper/items/{request.items[0].id}/0").data
+    with at("2027-04-01 09:00"):
+        office.sweep()
+        staff = signed_in(office.archivist)
+        assert staff.get(address).data == first
+        hand_over(staff, request)
+    with at("2027-04-08 09:00"):
+        office.sweep()
+    assert office.copies(office.fresh(request))[0].deleted_at
+
+
+def test_a_double_click_prints_one_copy_and_a_look_at_the_link_prints_none(office, signed_in, form):
+    request, clients = office.serve("certified", form, delivery="counter"), [signed_in(office.archivist) for _ in "abc"]
+    clients[0].head(address := f"/staff/paper/items/{request.items[0].id}/0")
+    assert office.copies(office.fresh(request)) == []
+    with ThreadPoolExecutor(3) as threads:
+        printed = set(threads.map(lambda client: client.get(address).data, clients))
+    assert (len(printed), len(office.copies(office.fresh(request)))) == (1, 1)

@@ -15,8 +15,8 @@ from portal.copies.proving import pixels
 from portal.copies.proving.viewer import Viewer
 
 _LARGEST_SHARE = 0.2  # of a page
-_INK, _PAPER = 110, 200  # levels
-_FLAT = 24
+_FAINTEST_STROKE = 30  # levels below the paper around it, which may be yellow or grey
+_FADED_TO = 0.3  # of a stroke's contrast
 _STRAY_PIXELS = 6
 _MOST_HIDDEN = 0.4  # of the strokes under it: a red seal may cross a line of text
 
@@ -61,10 +61,15 @@ def _has_more(before: Viewer, after: Viewer, number: int) -> bool:
 
 
 def _hides(old: pixels.Pixels, new: pixels.Pixels) -> bool:
-    """By painting ink white, or by painting ink and paper alike."""
-    strokes = (old < _INK) & (pixels.lightest_nearby(old) > _PAPER)
-    is_flat = pixels.lightest_nearby(new) - ~pixels.lightest_nearby(~new) < _FLAT
-    whitened, blotted = np.count_nonzero((old < _INK) & (new > _PAPER)), np.count_nonzero(strokes & is_flat)
+    """By painting ink in the paper's colour, or by painting ink and paper alike."""
+    paper = pixels.lightest_nearby(old).astype(np.int16)
+    contrast = paper - old
+    strokes = contrast > _FAINTEST_STROKE
+    is_flat = pixels.lightest_nearby(new) - ~pixels.lightest_nearby(~new) < contrast * _FADED_TO
+    whitened = np.count_nonzero(
+        strokes & (paper - new < contrast * _FADED_TO) & (new - old.astype(np.int16) > _FAINTEST_STROKE)
+    )
+    blotted = np.count_nonzero(strokes & is_flat)
     return bool(whitened > _STRAY_PIXELS or blotted > max(np.count_nonzero(strokes) * _MOST_HIDDEN, _STRAY_PIXELS))
 
 

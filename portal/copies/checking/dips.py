@@ -13,12 +13,13 @@ from indexer.messages import Message
 from indexer.writing.mets import REPRESENTATION, XLINK
 from portal.copies.checking.envelopes import LARGEST_SIGNATURE, check_detached
 from portal.copies.checking.member_names import is_litter, name_of
-from portal.copies.checking.outcome import Invalid, OnlyAWrapper, Signature, changed
+from portal.copies.checking.outcome import Invalid, NotCheckable, Signature, changed
 from portal.copies.signing.dip_layout import METS_SIGNATURE
 from portal.copies.signing.integrity import digester_of
-from portal.copies.signing.zip_frame import ends_as_declared, frame_is_intact
+from portal.copies.signing.zip_frame import claims_a_seal, ends_as_declared, frame_is_intact
 
 _METS = "METS.xml"
+_ENCRYPTED = 1
 _LARGEST_METS = 64 << 20
 _MOST_EXPANSION = 200  # a zip may claim to hold this many times its own size
 
@@ -30,7 +31,12 @@ def check_dip(file: BinaryIO) -> Signature:
         members, litter = _members(package)
         if _METS not in members or METS_SIGNATURE not in members:
             if _METS not in members and (wrapped := _wrapped_file(members)):
-                raise OnlyAWrapper(wrapped)
+                raise NotCheckable(
+                    Message(
+                        "This zip only holds other files, such as %(file)s. Unpack it once, and check that file.",
+                        file=wrapped[:200],
+                    )
+                )
             raise Invalid(Message("The zip is not a signed DIP: it lacks METS.xml or its signature."))
         if sum(member.file_size for member in members.values()) > _MOST_EXPANSION * file.seek(0, 2) + _LARGEST_METS:
             raise changed()
@@ -47,7 +53,7 @@ def check_dip(file: BinaryIO) -> Signature:
 
         if not ends_as_declared(file, package):
             raise changed()
-        if not package.comment:
+        if litter or not claims_a_seal(package):
             repacked = Message("The package was zipped again after it was issued, but every file in it is unchanged.")
             ignored = Message("Files that a computer adds by itself were ignored, such as %(file)s.", file=litter[:200])
             return replace(signature, remarks=(repacked, ignored) if litter else (repacked,))
@@ -69,8 +75,10 @@ def _members(package: zipfile.ZipFile) -> tuple[Members, str]:
         is_link = stat.S_ISLNK(member.external_attr >> 16)
         if path in members or not name.startswith(folder) or is_link:
             raise _added(name)
-        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise changed()  # zipfile unpacks the other methods with no bound on memory
+        # zipfile unpacks the other methods with no bound on memory.
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) or member.flag_bits & _ENCRYPTED:
+            unusual = Message("The zip has a password or an unusual compression. Check the zip as you received it.")
+            raise changed() if claims_a_seal(package) else NotCheckable(unusual)
         members[path] = member
     return members, next(iter(litter.values()), "")
 

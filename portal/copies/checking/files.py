@@ -10,7 +10,7 @@ from indexer.messages import Message, Problem
 from portal.copies.checking import lookalikes
 from portal.copies.checking.dips import check_dip
 from portal.copies.checking.envelopes import LARGEST_SIGNATURE, check_detached, digest_of
-from portal.copies.checking.outcome import Check, Invalid, OnlyAWrapper, Signature, Unsigned, changed
+from portal.copies.checking.outcome import Check, Invalid, NotCheckable, Signature, Unsigned, changed
 from portal.copies.checking.pdfs import check_pdf
 from portal.copies.checking.trust import judge
 from portal.copies.signing.certificates import Certificate, load_certificates
@@ -45,8 +45,8 @@ def check_file(path: Path, trusted: Sequence[bytes], *, detached: Path | None = 
                 return judge(signature, anchors)
         except Unsigned:
             return lookalikes.unsigned_pdf(path)
-        except OnlyAWrapper as wrapper:
-            return lookalikes.wrapping_zip(str(wrapper))
+        except NotCheckable as obstacle:
+            return Check("indeterminate", False, [obstacle.message])
         except MemoryError:  # no verdict on the file: see IsolatedChecker
             raise
         except Invalid as invalid:

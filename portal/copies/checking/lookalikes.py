@@ -5,11 +5,13 @@ from pathlib import Path
 
 import zxingcpp
 from PIL import Image
+from pypdfium2 import raw
 
 from indexer.messages import Message
 from portal.copies.checking.outcome import Check, Verdict
 from portal.copies.codes import code_in_address
-from portal.copies.proving.viewer import Viewer
+from portal.copies.proving.pdf_objects import entry, objects_of
+from portal.copies.proving.viewer import ShownPage, Viewer
 
 FROM_A_DIP = Message("If it was taken out of a DIP, check the whole zip as you received it.")
 _BY_ITS_CODE = Message(
@@ -22,11 +24,11 @@ _PAGE_WIDTH = 1800
 
 
 def unsigned_pdf(path: Path) -> Check:
-    """Every copy of ours has text on it, so a page with none came from a scanner or a camera."""
+    """A scanner's page has no text, or has our QR code as a part of its picture."""
     is_scan, code = False, None
     with suppress(Exception), closing(Viewer(path)) as viewer, viewer.page(1) as page:
-        is_scan = not page.letters()
         code = _code_on(Image.fromarray(page.whole(page.size_to_compare(_PAGE_WIDTH))))
+        is_scan = not page.letters() or (code is not None and _is_one_picture(page) and not _has_our_marks(path))
     if is_scan:
         scan = Message("This is a scan. A digital signature does not survive printing or scanning.")
         return _with_code("indeterminate", [scan, _BY_ITS_CODE, FROM_A_DIP], code)
@@ -34,7 +36,7 @@ def unsigned_pdf(path: Path) -> Check:
     saved_again = Message(
         "A certified copy loses its signature when it is printed to PDF, or saved by another program."
     )
-    return _with_code("invalid", [unsigned, saved_again, FROM_A_DIP], code)
+    return _with_code("invalid", [unsigned, saved_again, _BY_ITS_CODE if code else FROM_A_DIP], code)
 
 
 def other_file(path: Path) -> Check:
@@ -52,11 +54,16 @@ def other_file(path: Path) -> Check:
     return _with_code("indeterminate", reasons, code)
 
 
-def wrapping_zip(inner_name: str) -> Check:
-    advice = Message(
-        "This zip only holds other files, such as %(file)s. Unpack it once, and check that file.", file=inner_name[:200]
-    )
-    return Check("indeterminate", False, [advice])
+def _is_one_picture(page: ShownPage) -> bool:
+    areas = (page.area_of(*one.get_bounds()) for one in page.page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]))
+    return any((right - left) * (bottom - top) > 0.5 for left, top, right, bottom in areas)
+
+
+def _has_our_marks(path: Path) -> bool:
+    """Then it is our own file, which has lost its signature."""
+    with objects_of(path) as objects:
+        forms = entry(objects.pages[0], "/Resources", "/XObject") if objects else None
+        return objects is None or any(name.startswith("/PhongDoc") for name in forms or ())
 
 
 def _with_code(verdict: Verdict, reasons: list[Message], code: str | None) -> Check:

@@ -53,8 +53,8 @@ class Unsigned(Exception):
     """A PDF with no signature at all."""
 
 
-class OnlyAWrapper(Exception):
-    """A zip around the file that should be checked. Its argument is that file's name."""
+class NotCheckable(Problem):
+    """Nothing is known against the file, but it cannot be checked as it was sent."""
 
 
 def changed() -> Invalid:

@@ -1,5 +1,6 @@
 """Reading an annotation's entries, whatever shape a producer left them in."""
 
+import html
 import re
 from collections.abc import Iterator
 from decimal import Decimal
@@ -71,6 +72,12 @@ def text_of(value: Any) -> str:
     if isinstance(value, Name):
         return str(value)[1:]
     return str(value) if isinstance(value, String | int | Decimal) else ""
+
+
+def contents_of(annotation: Object) -> str:
+    """Its words. Some programs store them only as rich text."""
+    rich = re.sub(r"<[^>]*>", "", re.sub(r"</p>|<br\s*/>", "\n", text_of(annotation.get(Name.RC))))
+    return text_of(annotation.get(Name.Contents)).strip() or html.unescape(rich).strip()
 
 
 def pen_width(annotation: Object) -> float:

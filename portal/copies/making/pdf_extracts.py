@@ -14,6 +14,9 @@ _KEPT_OF_A_PAGE = {
     *("/MediaBox", "/CropBox", "/Rotate", "/UserUnit"),
 }
 _TAGGED_PDFA = re.compile(rb"""(pdfaid:conformance\s*(?:>|=\s*["']))A""")
+_ABOUT_THE_WHOLE = re.compile(
+    rb'<(dc:description|dc:subject|pdf:Keywords|xmp:Thumbnails)>.*?</\1>| pdf:Keywords="[^"]*"', re.DOTALL
+)
 _NAME = re.compile(rb"/[^\s/\[\]<>(){}%]*")
 
 
@@ -21,7 +24,10 @@ def trim_to_its_pages(pdf: Pdf) -> None:
     """For a flattened PDF that has lost pages. Scanners often give all pages one list of resources."""
     remove_keys(pdf.Root, *(pdf.Root.keys() - _KEPT_OF_THE_DOCUMENT))
     if isinstance(xmp := pdf.Root.get(Name.Metadata), Stream):
-        xmp.write(_TAGGED_PDFA.sub(rb"\1B", xmp.read_bytes()))  # level A needs the structure tree
+        described = _ABOUT_THE_WHOLE.sub(b"", xmp.read_bytes())
+        xmp.write(_TAGGED_PDFA.sub(rb"\1B", described))  # level A needs the structure tree
+    if isinstance(facts := pdf.trailer.get(Name.Info), Dictionary):
+        remove_keys(facts, "/Subject", "/Keywords")
     trimmed: set[tuple[int, int]] = set()
     for page in (page.obj for page in pdf.pages):
         remove_keys(page, *(page.keys() - _KEPT_OF_A_PAGE))

@@ -22,6 +22,7 @@ from portal.printing.archival import PRINTED
 Photographer = Callable[[Object, Collection[int]], None]
 
 _NO_ZOOM, _NO_ROTATE = 8, 16
+_NOTE = 18  # points
 _HARMLESS_ACTIONS = (Name.URI, Name.GoTo, Name.Named)
 # Their /Contents is what they show, or a description for screen readers.
 _WITHOUT_COMMENTS = (Name.Widget, Name.Link, Name.Popup, Name.FreeText)
@@ -54,7 +55,7 @@ def flatten(
 def comment_of(annotation: Object) -> str:
     """The words that a viewer shows when the annotation is pointed at."""
     has_one = annotation.get(Name.Subtype) not in _WITHOUT_COMMENTS and entries.is_shown(annotation)
-    return entries.text_of(annotation.get(Name.Contents)).strip() if has_one else ""
+    return entries.contents_of(annotation) if has_one else ""
 
 
 def _paint_annotations(pdf: Pdf, page: Object, setter: Typesetter, photograph: Photographer | None) -> None:
@@ -75,15 +76,19 @@ def _paint_annotations(pdf: Pdf, page: Object, setter: Typesetter, photograph: P
 
 def _own_look(pdf: Pdf, annotation: Object, setter: Typesetter) -> tuple[Object, Box] | None:
     """For what stores no look, and for the fields of a form that says its stored looks are stale."""
-    is_stored = entries.stored_look(annotation) is not None
+    stored = entries.stored_look(annotation)
+    is_stored = stored is not None
+    if annotation.get(Name.Subtype) == Name.Highlight and stored is not None:
+        # Viewers let the page show through a highlight, even where its stored look is opaque.
+        is_stored = entries.part(stored.get(Name.Resources), Name.ExtGState) is not None
     if annotation.get(Name.Subtype) != Name.Widget:
         return None if is_stored else markup_look(pdf, annotation, setter)
     is_stale = entries.part(pdf.Root, Name.AcroForm, Name.NeedAppearances) is True  # type: ignore[comparison-overlap]
     box = box_of(annotation.get(Name.Rect))
     if box is None or entries.inherited(annotation, Name.FT) == Name.Sig or (is_stored and not is_stale):
         return None
-    if is_stored and is_push_button(annotation):  # it has no value, and may hold a photograph
-        return entries.stored_look(annotation), box  # type: ignore[return-value]
+    if stored is not None and is_push_button(annotation):  # it has no value, and may hold a photograph
+        return stored, box
     return field_look(pdf, annotation, box, setter), box
 
 
@@ -113,16 +118,17 @@ def _painted(pdf: Pdf, page: Object, annotation: Object, look: Object, box: Box,
 
 def _live_part(pdf: Pdf, page: Object, annotation: Object) -> Object | None:
     """The annotation, cut down to a link or an invisible note. What else it named could lead to another page."""
-    box = box_of(annotation.get(Name.Rect))
-    if not box or not (on_page := overlap(box, Geometry.of(page).box)) or not entries.is_shown(annotation):
-        return None
-    if annotation.get(Name.Subtype) == Name.Link:
+    shown, box = Geometry.of(page).box, box_of(annotation.get(Name.Rect))
+    on_page = box and overlap(box, shown)
+    if annotation.get(Name.Subtype) == Name.Link and on_page and entries.is_shown(annotation):
         is_harmless = entries.part(annotation, Name.A, Name.S) in _HARMLESS_ACTIONS
         kept = {"/Type", "/Subtype", "/F", "/Dest", "/Border", "/BS", "/C", "/Contents", "/StructParent"}
         remove_keys(annotation, *(annotation.keys() - kept - ({"/A"} if is_harmless else set())))
         if is_harmless:
             remove_keys(annotation.A, "/Next")
-    elif comment_of(annotation):
+    elif words := comment_of(annotation):
+        annotation.Contents = words
+        on_page = on_page or (shown[0], shown[3] - _NOTE, shown[0] + _NOTE, shown[3])  # it stood beside the page
         remove_keys(annotation, *(annotation.keys() - {"/Type", "/Contents", "/T", "/M", "/StructParent"}))
         blank = pdf.make_stream(b"", Type=Name.XObject, Subtype=Name.Form, BBox=[0, 0, 1, 1], Resources=Dictionary())
         annotation.Subtype, annotation.AP = Name.Text, Dictionary(N=blank)

@@ -50,7 +50,7 @@ def _boxed_words(pdf: Pdf, annotation: Object, box: Box, setter: Typesetter) -> 
     else:
         size, colour = entries.type_style(text_of(annotation.get(Name.DA)))
         align = entries.whole(annotation.get(Name.Q))
-        words = Lettering(text_of(annotation.get(Name.Contents)), size, colour, align, wraps=True)
+        words = Lettering(entries.contents_of(annotation), size, colour, align, wraps=True)
         ground = fill_colour(numbers(annotation.get(Name.C)))
     content = ground and ground + b"0 0 %.3f %.3f re f\n" % (width, height)
     if pen > 0:

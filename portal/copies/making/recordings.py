@@ -56,6 +56,7 @@ _ONE_TRACK_ONLY = (".wav", ".flac", ".aac", ".mp3")
 _ANY_SOUND = Format(".mka", (*_AAC, "-f", "matroska"), subtitles="copy")
 _ANY_VIDEO = Format(".mkv", (*_H264, *_AAC, "-f", "matroska"), subtitles="copy")
 _DEEP_WAV = Format(".wav", ("-c:a", "pcm_s24le", "-rf64", "auto", "-f", "wav"))
+_LOSSLESS_M4A = Format(".m4a", ("-c:a", "alac", *_SEEKABLE, "-f", "mp4"), subtitles="mov_text")
 _VIDEO_FORMATS = {
     "avi": Format(".avi", ("-c:v", "mpeg4", "-q:v", "2", *_MP3, "-f", "avi"), stereo_at_most=True),
     "asf": Format(".wmv", ("-c:v", "wmv2", "-q:v", "2", *_WMA, "-f", "asf"), stereo_at_most=True),
@@ -112,6 +113,8 @@ class Recording:
             return _QUICKTIME if is_quicktime else _VIDEO_FORMATS.get(container, BROWSER_VIDEO)
         if container == "wav" and re.match(r"pcm_[sf](24|32|64)", self.sound):
             return _DEEP_WAV
+        if container == "mov" and self.sound.startswith("alac"):
+            return _LOSSLESS_M4A
         return _SOUND_FORMATS.get(container, BROWSER_SOUND)
 
 

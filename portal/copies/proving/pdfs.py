@@ -11,7 +11,7 @@ from portal.copies.proving.leftovers import has_leftovers
 from portal.copies.proving.outcome import Difference, Placement, not_comparable
 from portal.copies.proving.pdf_objects import Objects, objects_of
 from portal.copies.proving.pdf_pages import Box, PageFault, PagePair, holds_more_than_it_shows
-from portal.copies.proving.undrawn import Undrawn, shown_annotations, undrawn_on
+from portal.copies.proving.undrawn import Undrawn, comments_on, shown_annotations, undrawn_on
 from portal.copies.proving.untouched import Untouched
 from portal.copies.proving.viewer import Viewer
 
@@ -37,6 +37,10 @@ def pdf_differences(
                 return [Difference(Message("A file embedded in the PDF would be lost, or leave unmarked."))]
             if stored and len(stored.pages) != before.page_count:
                 stored = None  # pypdf does not see the document that a viewer sees
+            if stored and written and (number := _page_that_lost_a_comment(stored, written, ordered)):
+                return [
+                    Difference(Message("A comment on page %(page)s is missing from the copy.", page=number), number)
+                ]
             is_extract = len(ordered) < before.page_count
             differences = _page_differences(before, after, stored, written, places, is_extract)
             if is_extract and not differences and (written is None or has_leftovers(written)):
@@ -49,6 +53,11 @@ def pdf_differences(
 def _has_documents(stored: Objects | None) -> bool:
     """Distiller embeds its own settings, which are no part of the record."""
     return stored is None or any(not name.lower().endswith(".joboptions") for name in stored.reader.attachments)
+
+
+def _page_that_lost_a_comment(stored: Objects, written: Objects, ordered: Sequence[int]) -> int | None:
+    sheets = zip(ordered, written.pages, strict=False)
+    return next((page for page, sheet in sheets if comments_on(stored.pages[page - 1]) - comments_on(sheet)), None)
 
 
 def _page_differences(

@@ -15,6 +15,7 @@ from portal.copies.proving.outcome import Difference, not_comparable
 # Not playlists, which would make FFmpeg read other files.
 _CONTAINERS = "mov,avi,asf,wav,w64,mp3,aac,flac,ogg,matroska,mpeg,mpegts,mpegvideo,rm,flv,aiff,amr,mxf,dv"
 _HEADER = re.compile(r"#(\w+) (\d+): (.*)")
+_DISCARDED = re.compile(r"F=0x\w*[4-7C-F]\b")  # what an edit list cuts off
 _NO_TIME = -(2**63)
 _SLACK_SECONDS = 0.4  # encoders pad the last frame
 _KINDS = {"video": Message("video"), "audio": Message("sound"), "subtitle": Message("subtitles")}
@@ -73,7 +74,7 @@ def _tracks(path: Path, ffmpeg: Path) -> list[Track]:
                 track = tracks.setdefault(int(header[2]), Track())
                 track.kind = header[3] if header[1] == "media_type" else track.kind
                 track.tick = Fraction(header[3]) if header[1] == "tb" else track.tick
-            elif not line.startswith("#"):
+            elif not line.startswith("#") and not _DISCARDED.search(line):
                 index, decoded_at, shown_at, lasts = map(int, line.split(",")[:4])
                 _count(tracks[index], decoded_at if shown_at == _NO_TIME else shown_at, lasts)
     if lister.returncode or not tracks:

@@ -4,10 +4,13 @@ No two viewers draw them alike, and most lack the letters for Vietnamese. So the
 what each must show is read from the original, and looked for in its place in the copy.
 """
 
+import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import lxml.html
 from pypdf.generic import StreamObject, create_string_object
 
 from portal.copies.proving.pdf_objects import Objects, entry, numbers, resolved
@@ -49,6 +52,8 @@ def undrawn_on(objects: Objects, number: int) -> list[Undrawn]:
     found = []
     for index, annotation, box in shown_annotations(objects.pages[number - 1]):
         kind, is_stored = entry(annotation, "/Subtype"), _has_appearance(annotation)
+        if kind == "/Highlight" and not entry(annotation, "/AP", "/N", "/Resources", "/ExtGState"):
+            is_stored = False  # an opaque look, which viewers other than PDFium replace with their own
         if kind == "/Widget":
             is_blank = box[0] == box[2] or box[1] == box[3]
             if _of_field(annotation, "/FT") != "/Sig" and (redraws or not is_stored) and not is_blank:
@@ -56,6 +61,18 @@ def undrawn_on(objects: Objects, number: int) -> list[Undrawn]:
         elif not is_stored and kind in (*_LINES, *_SIGNS, "/FreeText"):
             found.append(_markup(index, annotation, box, kind))
     return found
+
+
+def comments_on(page: dict[str, Any]) -> Counter[str]:
+    """The words that a viewer shows when an annotation is pointed at, without their spaces."""
+    kinds_without = ("/Widget", "/Link", "/Popup", "/FreeText")
+    commented = (one for _, one, _ in shown_annotations(page) if entry(one, "/Subtype") not in kinds_without)
+    return Counter(filter(None, ("".join(_words(one).split()) for one in commented)))
+
+
+def _words(annotation: Any) -> str:
+    plain, rich = (_text(entry(annotation, key)).strip() for key in ("/Contents", "/RC"))
+    return plain or (str(lxml.html.fromstring(re.sub(r"<\?.*?\?>", "", rich)).text_content()) if rich else "")
 
 
 def _has_appearance(annotation: Any) -> bool:
@@ -72,6 +89,8 @@ def _field(index: int, widget: Any, box: tuple[float, float, float, float]) -> U
     if kind == "/Btn":
         return Undrawn(index, box, None, has_border, has_ground, _is_ticked(widget))
     words = None if flags & _PASSWORD else _value(widget)
+    if words and "AFPercent" in _text(entry(_of_field(widget, "/AA"), "/F", "/JS")):
+        raise ValueError(f"a script shows the field's value {words[:20]} as a percentage")
     return Undrawn(index, box, words, has_border or bool(words and words.strip()), has_ground)
 
 
@@ -93,7 +112,7 @@ def _value(widget: Any) -> str:
 def _markup(index: int, annotation: Any, box: tuple[float, float, float, float], kind: str) -> Undrawn:
     colour, width, opacity = entry(annotation, "/C"), _pen_width(annotation), numbers(entry(annotation, "/CA"))
     if kind == "/FreeText":
-        words = _text(entry(annotation, "/Contents"))
+        words = _words(annotation)
         return Undrawn(index, box, words, bool(words.strip()), bool(numbers(colour)), pen_width=width)
     has_ink = (colour is None or _is_visible(colour)) and min(opacity, default=1) >= 0.3
     may_cover = kind == "/Stamp" or bool(numbers(entry(annotation, "/IC")))

@@ -6,6 +6,7 @@ The documents' own bytes are skipped, because their SHA-256 is already signed an
 
 import base64
 import hashlib
+import re
 import struct
 import zipfile
 from collections.abc import Callable
@@ -16,6 +17,7 @@ from indexer.writing.package import DATA
 from portal.copies.signing.certificates import Certificate, signed_by
 
 _LABEL = b"phongdoc-seal:"
+_SIGNATURE = re.compile(rb"[A-Za-z0-9+/=]{80,}")
 _END_RECORD = b"PK\x05\x06"
 _END_RECORD_SIZE = 22
 _LOCAL_HEADER_SIZE = 30
@@ -34,6 +36,11 @@ def ends_as_declared(file: BinaryIO, package: zipfile.ZipFile) -> bool:
     file.seek(-_END_RECORD_SIZE - len(package.comment), 2)
     end = file.read(_END_RECORD_SIZE)
     return end.startswith(_END_RECORD) and end.endswith(struct.pack("<H", len(package.comment)))
+
+
+def claims_a_seal(package: zipfile.ZipFile) -> bool:
+    """Whether its comment is ours, if only a damaged one. A program that zips it again may write its own."""
+    return package.comment.startswith(_LABEL) or bool(_SIGNATURE.fullmatch(package.comment[len(_LABEL) :]))
 
 
 def frame_is_intact(file: BinaryIO, package: zipfile.ZipFile, signer: Certificate) -> bool:

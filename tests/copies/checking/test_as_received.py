@@ -12,6 +12,7 @@ from pyhanko import stamp
 from pyhanko.pdf_utils import content, generic, layout
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.sign import fields, signers
+from reportlab.pdfgen.canvas import Canvas
 
 from portal.copies.checking import Busy, IsolatedChecker, check_file, isolation, pdfs
 from portal.copies.making import Seal, make_certified_copy
@@ -20,6 +21,7 @@ from portal.copies.signing.running import run
 from tests.copies.checking.issued import rezip, said
 from tests.copies.making.fixtures import PDF, SEAL
 from tests.copies.making.looking import printed_on_a4
+from tests.copies.making.originals import AWKWARD
 from tests.support.pki import PASSWORD
 from tests.support.tools import tool
 
@@ -43,7 +45,18 @@ def by_zip_r(dip):
     return dip
 
 
+def in_place(change):
+    def repack(dip):
+        with zipfile.ZipFile(dip, "a") as package:
+            change(package)
+        return dip
+
+    return repack
+
+
 REPACKED = {
+    "with a comment": in_place(lambda package: setattr(package, "comment", b"Packed by the clerk")),
+    "with litter, in place": in_place(lambda package: package.writestr(".DS_Store", b"Bud1")),
     "by zip -r": by_zip_r,
     "with litter": lambda dip: rezip(dip, lambda files: files.update(LITTER)),
     "on a Mac": lambda dip: renamed(
@@ -58,12 +71,19 @@ REPACKED = {
 def test_a_dip_that_was_zipped_again_is_valid_with_a_remark(how, issue, ours):
     answer = said(check_file(REPACKED[how](issue("dip")), ours))
     assert answer.startswith("valid") and "zipped again" in answer
-    assert ("were ignored" in answer) == (how in ("with litter", "on a Mac", "without its folder"))
+    assert ("were ignored" in answer) == ("litter" in how or how in ("on a Mac", "without its folder"))
 
 
 @pytest.mark.parametrize("name", ["__MACOSX/Quyết định.pdf", "._Quyết định.pdf", "Thumbs.db.pdf", "x.DS_Store"])
 def test_a_document_cannot_pass_for_litter(name, issue, ours):
     assert "was added" in said(check_file(rezip(issue("dip"), lambda files: files.update({name: b"%PDF"})), ours))
+
+
+def test_a_zip_that_we_cannot_unpack_safely_is_not_called_changed(issue, ours, tmp_path):
+    with zipfile.ZipFile(issue("dip")) as before, zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_BZIP2) as after:
+        for name in before.namelist():
+            after.writestr(name, before.read(name))
+    assert said(check_file(tmp_path / "a.zip", ours)).startswith("indeterminate: The zip has a password or an unusual")
 
 
 def test_a_zip_of_the_zip_is_told_to_be_unpacked(issue, ours, tmp_path):
@@ -75,12 +95,16 @@ def test_a_zip_of_the_zip_is_told_to_be_unpacked(issue, ours, tmp_path):
     )
 
 
-@pytest.mark.parametrize("name", ["photograph.jpg", "scan.pdf"])
+@pytest.mark.parametrize("name", ["photograph.jpg", "scan.pdf", "scan with text.pdf"])
 def test_a_picture_of_a_printout_is_named_as_one_and_leads_to_its_code(name, original, tmp_path, marks, pki, ours):
     code = "7K3M9-QXD2H-TB4N6-P8R0W"
     seal = Seal(code, f"https://luutru.example/verify/{code}")
     (copy,) = make_certified_copy(original, PDF, tmp_path, "copy", marks, pki.signer(), seal)
     printed_on_a4(copy, 2).rotate(2, fillcolor="grey").save(tmp_path / name, resolution=200)
+    if "text" in name:
+        with pikepdf.open(tmp_path / name, allow_overwriting_input=True) as scan, pikepdf.open(original) as words:
+            scan.pages[0].add_underlay(words.pages[0])
+            scan.save()
 
     check = check_file(tmp_path / name, ours)
     assert (check.verdict, check.code, check.mentioned_code) == ("indeterminate", None, code)
@@ -125,6 +149,76 @@ def test_a_countersigned_copy_is_valid_and_names_the_later_signers(box, stamped,
 def test_a_later_signature_that_covers_the_page_is_invalid(box, look, issue, pki, ours):
     answer = said(check_file(countersigned(issue(), pki, box, look), ours))
     assert answer == "invalid: A signature that was added later covers a part of page 1."
+
+
+@pytest.mark.parametrize(("paper", "ink"), [((0.92, 0.84, 0.67), 0.2), ((0.76,) * 3, 0.1), ((1,) * 3, 0.5)])
+def test_a_later_signature_cannot_paint_out_words_in_the_colour_of_old_paper(paper, ink, tmp_path, marks, pki, ours):
+    canvas = Canvas(str(source := tmp_path / "a.pdf"))
+    canvas.setFillColorRGB(*paper)
+    canvas.rect(0, 0, 600, 850, stroke=0, fill=1)
+    canvas.setFillGray(ink)
+    canvas.drawString(100, 421, "1250 m2 of land, and many more words on the same line")
+    canvas.save()
+    (copy,) = make_certified_copy(source, PDF, tmp_path, "copy", marks, pki.signer(), SEAL)
+
+    patch = b"%.2f %.2f %.2f rg 14 0 14 30 re f 0 g 0 0 1 1 re 299 29 1 1 re f" % paper
+    assert "covers a part" in said(check_file(countersigned(copy, pki, (110, 435, 410, 465), patch), ours))
+
+
+@pytest.mark.parametrize("state", ["bad XMP", "object streams", "annotations"])
+def test_a_countersignature_by_another_program_on_an_awkward_original_is_valid(state, tmp_path, marks, pki, ours):
+    source = AWKWARD[state](tmp_path / "a.pdf")
+    (copy,) = make_certified_copy(source, PDF, tmp_path, "copy", marks, pki.signer(timestamps=True), SEAL)
+    store, password = f"sql:{tmp_path}", ("-W", PASSWORD)
+    subprocess.run([tool("certutil"), "-N", "-d", store, "--empty-password"], check=True)
+    subprocess.run(
+        [tool("pk12util"), "-i", pki.config().pkcs12, "-d", store, *password], check=True, capture_output=True
+    )
+    command = [
+        tool("pdfsig"),
+        "-nssdir",
+        store,
+        "-add-signature",
+        "-nick",
+        "key",
+        copy,
+        later := tmp_path / "later.pdf",
+    ]
+    subprocess.run(command, check=True, capture_output=True)
+
+    assert said(check_file(later, ours)).startswith("valid") and "signed again later" in said(check_file(later, ours))
+
+
+def _add_a_note(update):
+    page = update.root["/Pages"]["/Kids"][1]
+    note = generic.DictionaryObject({generic.NameObject("/Subtype"): generic.NameObject("/FreeText")})
+    page["/Annots"] = generic.ArrayObject([update.add_object(note)])
+    update.update_container(page)
+
+
+def _swap_a_font(update):
+    fonts = update.root["/Pages"]["/Kids"][1]["/Resources"]["/Font"]
+    fonts["/F1"]["/BaseFont"] = generic.NameObject("/Symbol")
+    update.update_container(fonts["/F1"])
+
+
+def _hide_our_mark(update):
+    field = update.root["/AcroForm"]["/Fields"][0]
+    field["/F"] = generic.NumberObject(2)
+    update.update_container(field)
+
+
+def _run_a_script(update):
+    update.root["/OpenAction"] = generic.DictionaryObject({generic.NameObject("/S"): generic.NameObject("/JavaScript")})
+    update.update_root()
+
+
+@pytest.mark.parametrize("change", [_add_a_note, _swap_a_font, _hide_our_mark, _run_a_script])
+def test_a_countersignature_does_not_excuse_another_change(change, issue, pki, ours):
+    with (copy := issue()).open("r+b") as file:
+        change(update := IncrementalPdfFileWriter(file))
+        update.write_in_place()
+    assert "invalid: Something was added" in said(check_file(countersigned(copy, pki), ours))
 
 
 def test_a_change_after_a_countersignature_is_still_invalid(issue, pki, ours):

@@ -14,6 +14,7 @@ from tests.copies.making.office_files import copied, docx, field, flat_odf, para
 from tests.support.tools import tool
 
 TODAY = date.today()  # noqa: DTZ011 - LibreOffice goes by this machine's zone
+SHOWS_HIDDEN_PARTS = "The workbook has hidden sheets, rows or columns. The copy shows them."
 
 
 @pytest.fixture(autouse=True)
@@ -114,13 +115,14 @@ def test_every_cell_of_a_workbook_is_printed_whole(suffix, tmp_path, marks):
     if suffix == "xls":  # it also stores the country of the machine that saved it, and shows dates as they were there
         wanted.remove("03/04/2009")
     assert lacking(wanted, text) == []
-    assert ("###" in text, str(TODAY.year) in text, "document" in text, remarks) == (False, False, False, [])
+    assert ("###" in text, str(TODAY.year) in text, "document" in text) == (False, False, False)
+    assert remarks == [SHOWS_HIDDEN_PARTS]
 
 
 def test_an_opendocument_sheet_shows_the_text_that_it_stores(tmp_path, marks):
     files.register_workbook(source := tmp_path / "a.xlsx")
     text, remarks = copied(saved_as(source, "ods"), marks)
-    assert (lacking(["1,250,000", "Cột ẩn", "Năm1989", files.LONG], text), remarks) == ([], [])
+    assert (lacking(["1,250,000", "Cột ẩn", "Năm1989", files.LONG], text), remarks) == ([], [SHOWS_HIDDEN_PARTS])
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])

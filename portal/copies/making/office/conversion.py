@@ -16,7 +16,7 @@ from indexer.messages import Message
 from portal.copies import proving
 from portal.copies.making import programs
 from portal.copies.making.media_types import OFFICE_SUFFIXES, bare
-from portal.copies.making.office import freezing, libreoffice, odf, old_fonts, plain_text, sheets
+from portal.copies.making.office import freezing, libreoffice, odf, old_fonts, plain_text, sheets, web_pages
 from portal.copies.making.office.freezing_binary import freeze_compound
 from portal.copies.making.office.libreoffice import unreadable
 
@@ -26,7 +26,7 @@ _FLAT_FORMS = {
     ".fodp": (".ppt", ".pptx", ".odp"),
 }
 _BY_FOLDER = {"word/": ".docx", "xl/": ".xlsx", "ppt/": ".pptx"}
-_DAMAGE = (OSError, zipfile.BadZipFile, etree.XMLSyntaxError, struct.error, IndexError, ValueError, NotImplementedError)
+_DAMAGE = (OSError, zipfile.BadZipFile, etree.LxmlError, struct.error, IndexError, ValueError, NotImplementedError)
 
 
 @dataclass
@@ -65,6 +65,10 @@ def _attempts(source: Path, suffix: str, folder: Path) -> Iterator[Converted]:
         raise unreadable(str(error) or type(error).__name__) from error
     if not needs_changes:
         yield Converted(libreoffice.convert(document, ".pdf"), remarks)
+        if document.suffix == ".html":
+            document.write_bytes(web_pages.on_a_wider_page(document.read_bytes()))
+            wider = Message("Its tables were too wide for the page, so it is set sideways and in smaller type.")
+            yield Converted(libreoffice.convert(document, ".pdf"), [*remarks, wider])
         return
 
     flat = libreoffice.convert(document, _flat_form(document))
@@ -73,6 +77,9 @@ def _attempts(source: Path, suffix: str, folder: Path) -> Iterator[Converted]:
     if fonts := old_fonts.to_unicode(root):
         remarks.append(Message("Text in the old font %(font)s was converted to Unicode.", font=", ".join(fonts)))
     if flat.suffix == ".fods":
+        freezing.drop_changing_formats(root)
+        if sheets.hides_something(root):
+            remarks.append(Message("The workbook has hidden sheets, rows or columns. The copy shows them."))
         yield Converted(_workbook(root, flat, roomy=False), remarks)
         roomier = Message("Some cells did not fit the workbook's own layout, so merged cells are parted and wrapped.")
         yield Converted(_workbook(root, flat, roomy=True), [*remarks, roomier])
@@ -118,7 +125,7 @@ def _frozen(source: Path, suffix: str, folder: Path) -> tuple[Path, list[Message
         suffix = _open_document_suffix(root.get(odf.name("office:mimetype"), ""))
     elif suffix == ".html" or re.search(rb"(?i)\A\W*<(?!\?xml.*(mso-application|<Workbook))", head.replace(b"\0", b"")):
         text, _ = plain_text.decoded(source.read_bytes(), has_fonts=True)
-        document.write_bytes(re.sub(r"(?i)charset=([\"']?)[\w-]+", r"charset=\1utf-8", text).encode("utf-8-sig"))
+        document.write_bytes(web_pages.as_shown(text))
         suffix = ".html"
     else:  # LibreOffice would print the bytes of a ruined file as if they were text
         raise unreadable(f"not a {suffix} file")

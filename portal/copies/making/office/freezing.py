@@ -1,6 +1,6 @@
 """Fields and formulas become the results that the file stores, before LibreOffice can work them out again.
 
-Only page numbers stay live, since one stored result cannot serve every page.
+Only the page numbers of headers and footers stay live, since one stored result cannot serve every page.
 """
 
 import re
@@ -14,9 +14,11 @@ from lxml import etree
 from indexer.messages import Message, Problem
 from portal.copies.making.office import odf
 from portal.copies.making.office.odf import Element, name
+from portal.copies.making.office.old_fonts import OLD_FONT
 
-# Besides page numbers: what has no stored result, since the program draws it, or links to somewhere.
-LIVE_FIELD = re.compile(r"(?i)\s*(PAGE|NUMPAGES|SECTIONPAGES|FORMCHECKBOX|FORMDROPDOWN|SYMBOL|EQ|AUTONUM\w*|LISTNUM)\b")
+_PAGE_FIELD = re.compile(r"(?i)\s*(PAGE|NUMPAGES|SECTIONPAGES)\b")
+# These have no stored result: the program draws them.
+_DRAWN_FIELD = re.compile(r"(?i)\s*(FORMCHECKBOX|FORMDROPDOWN|SYMBOL|EQ|AUTONUM\w*|LISTNUM|SHAPE|EMBED)\b")
 _ODF_FIELDS = re.compile(
     r"date|time|(creation|modification|print)-(date|time)|file-name|template-name|(author|sender)-.*|initial-creator|"
     r"creator|printed-by|editing-.*|(word|character|paragraph|table|image|object)-count|variable-(get|set|input)|"
@@ -51,12 +53,14 @@ def freeze_odf(root: Element, _: str = "") -> None:
         for comment in sheet.iter(name("office:annotation")):  # LibreOffice saves only those that it has shown
             comment.set(name("office:display"), "true")
     for cell in root.iter(name("table:table-cell")):  # each stores the text that it showed
-        if cell.find(name("text:p")) is not None and not _is_in_a_chart(cell):
+        if cell.find(name("text:p")) is not None and not _is_within(cell, "draw:object"):
             for attribute in [key for key in cell.attrib if re.search(r"formula$|value(-type)?$|matrix", key)]:
                 del cell.attrib[attribute]
             cell.set(name("office:value-type"), "string")
     for field in root.iter(name("text:*")):
-        if _ODF_FIELDS.fullmatch(etree.QName(field).localname) and not _is_a_placeholder(field):
+        kind = etree.QName(field).localname
+        counts_in_the_body = kind in ("page-number", "page-count") and _is_within(field, "office:text")
+        if counts_in_the_body or (_ODF_FIELDS.fullmatch(kind) and not _is_a_placeholder(field)):
             is_hidden = field.get(name("text:display")) == "none"
             field.tag, field.text = name("text:span"), "" if is_hidden else field.text
             field.attrib.clear()
@@ -73,12 +77,21 @@ def drop_unstored_fields(root: Element) -> None:
             declared.set(name("presentation:source"), "fixed")
 
 
+def drop_changing_formats(root: Element) -> None:
+    """A rule such as "strike out if before today" would say something new each day."""
+    for rule in list(root.iter("{*}condition", "{*}date-is", name("style:map"))):
+        if rule.tag.endswith("date-is") or re.search(r"(TODAY|NOW|RAND\w*)\(", " ".join(rule.attrib.values())):
+            rule.getparent().remove(rule)
+
+
 def freeze_rtf(content: bytes) -> bytes:
     """An instruction that nobody knows leaves its field showing the stored result."""
+    margins = [_rtf_group(content, found.start()) for found in re.finditer(rb"\{\\(header|footer)[lrf]?\b", content)]
 
     def disarmed(found: re.Match[bytes]) -> bytes:
         instruction = _RTF_MARKUP.sub(b"", content[found.end() : found.end() + 2000]).decode("latin-1")
-        stays = LIVE_FIELD.match(instruction) or re.match(r"(?i)\s*(SHAPE|INCLUDEPICTURE|EMBED)\b", instruction)
+        is_in_a_margin = any(found.start() in margin for margin in margins)
+        stays = _stays_live(instruction, is_in_a_margin) or "INCLUDEPICTURE" in instruction[:30]
         return found[0] if stays else found[0] + b" STORED "
 
     return re.sub(rb"\\ch(date|time|dpl|dpa)(?![a-z]) ?", b"", _RTF_INSTRUCTION.sub(disarmed, content))
@@ -86,7 +99,7 @@ def freeze_rtf(content: bytes) -> bytes:
 
 def _change_for(member: str) -> Callable[[Element, str], None] | None:
     changes = {
-        r"word/(document|header|footer|footnotes|endnotes|comments)\d*\.xml": _freeze_word,
+        r"word/(document|header|footer|footnotes|endnotes|comments|styles)\d*\.xml": _freeze_word,
         r"xl/worksheets/[^/]+\.xml": _freeze_worksheet,
         r"ppt/(slides|slideLayouts|slideMasters|notesSlides)/[^/]+\.xml": _freeze_slide,
         r"(content|styles)\.xml": freeze_odf,
@@ -94,9 +107,12 @@ def _change_for(member: str) -> Callable[[Element, str], None] | None:
     return next((change for pattern, change in changes.items() if re.fullmatch(pattern, member)), None)
 
 
-def _freeze_word(root: Element, _: str) -> None:
+def _freeze_word(root: Element, member: str) -> None:
+    is_margin = member.startswith(("word/header", "word/footer"))
+    for fonts in root.iter("{*}rFonts"):
+        _follow_the_font_of_accents(fonts)
     for field in list(root.iter("{*}fldSimple")):
-        if not LIVE_FIELD.match(_attribute(field, "instr")):
+        if not _stays_live(_attribute(field, "instr"), is_margin):
             field.tag = "unwrap"
     for binding in list(root.iter("{*}dataBinding")):  # a content control that is filled from the file's properties
         binding.getparent().remove(binding)
@@ -117,7 +133,7 @@ def _freeze_word(root: Element, _: str) -> None:
                 field.parts.append(part)
         begun[-1].has_result |= step == "separate"
         if step == "end":
-            begun.pop().freeze()
+            begun.pop().freeze(is_margin)
 
 
 class _Field:
@@ -127,11 +143,18 @@ class _Field:
         self.parts: list[Element] = []
         self.has_result = False
 
-    def freeze(self) -> None:
-        if not LIVE_FIELD.match("".join(part.text or "" for part in self.parts)):
+    def freeze(self, is_in_a_margin: bool) -> None:
+        if not _stays_live("".join(part.text or "" for part in self.parts), is_in_a_margin):
             for part in self.parts:
                 if (run := part.getparent()) is not None:
                     run.remove(part)
+
+
+def _follow_the_font_of_accents(fonts: Element) -> None:
+    """Word has one font for plain letters and one for accented ones, where old encodings live. LibreOffice has one."""
+    plain, accented = _attribute(fonts, "ascii"), _attribute(fonts, "hAnsi")
+    if plain and accented and bool(OLD_FONT.match(plain)) != bool(OLD_FONT.match(accented)):
+        fonts.set(fonts.tag.replace("rFonts", "ascii"), accented)
 
 
 def _freeze_worksheet(root: Element, member: str) -> None:
@@ -183,8 +206,21 @@ def _is_a_placeholder(field: Element) -> bool:
     return bool(re.fullmatch(r"\?+|<.*>|[0/.:-]+", field.text or "?")) and field.tag in _FILLED_IN_WHEN_PRINTED
 
 
-def _is_in_a_chart(cell: Element) -> bool:
-    return next(cell.iterancestors(name("draw:object")), None) is not None
+def _is_within(element: Element, kind: str) -> bool:
+    return next(element.iterancestors(name(kind)), None) is not None
+
+
+def _stays_live(instruction: str, is_in_a_margin: bool) -> bool:
+    return bool(_DRAWN_FIELD.match(instruction) or (is_in_a_margin and _PAGE_FIELD.match(instruction)))
+
+
+def _rtf_group(content: bytes, start: int) -> range:
+    depth = 0
+    for brace in re.compile(rb"\\.|[{}]", re.DOTALL).finditer(content, start):
+        depth += {b"{": 1, b"}": -1}.get(brace[0], 0)
+        if not depth:
+            return range(start, brace.end())
+    return range(start, len(content))
 
 
 def _attribute(element: Element, local: str) -> str:

@@ -10,10 +10,11 @@ import olefile
 from portal.copies.making.office.libreoffice import unreadable
 
 # [MS-DOC] 2.5.6: where the header names each story's list of fields.
-_FIELD_LISTS = (0x11A, 0x122, 0x12A, 0x132, 0x21A, 0x262, 0x272)
+_FIELD_LISTS, _OF_MARGINS = (0x11A, 0x12A, 0x132, 0x21A, 0x262), (0x122, 0x272)
 _FIELD_BEGINS, _QUOTE = 0x13, 0x23
-# [MS-DOC] 2.9.90: page numbers, and fields that the program draws or that hold a picture or a link.
-_LIVE_FIELDS = {26, 33, 66, 49, 52, 53, 54, 56, 57, 58, 67, 71, 83, 87, 88, 90, 91, 95}
+# [MS-DOC] 2.9.90: page numbers; and fields that the program draws, or that hold a picture or a link.
+_PAGE_FIELDS = {26, 33, 66}
+_LIVE_FIELDS = {49, 52, 53, 54, 56, 57, 58, 67, 71, 83, 87, 88, 90, 91, 95}
 # [MS-XLS] 2.3.2
 _FORMULA, _STRING, _NUMBER, _LABEL, _BOOLERR, _BLANK, _UNUSED = 0x06, 0x207, 0x203, 0x204, 0x205, 0x201, 0x7FFF
 _ARRAY, _SHARED_FORMULA, _DATA_TABLE, _PASSWORD = 0x221, 0x4BC, 0x236, 0x2F
@@ -42,10 +43,12 @@ def _freeze_fields(container: Any) -> None:
     if header[11] & 1 or not container.exists(stream):
         raise unreadable("it needs a password, or is older than Word 97")
     table = bytearray(container.openstream(stream).read())
-    for start, size in (struct.unpack_from("<II", header, place) for place in _FIELD_LISTS):
+    for place in (*_FIELD_LISTS, *_OF_MARGINS):
+        start, size = struct.unpack_from("<II", header, place)
+        live = _LIVE_FIELDS | _PAGE_FIELDS if place in _OF_MARGINS else _LIVE_FIELDS
         count = max(size - 4, 0) // 6
         for at in range(start + 4 * (count + 1), start + size, 2):
-            if table[at] & 0x1F == _FIELD_BEGINS and table[at + 1] not in _LIVE_FIELDS:
+            if table[at] & 0x1F == _FIELD_BEGINS and table[at + 1] not in live:
                 table[at + 1] = _QUOTE
     container.write_stream(stream, bytes(table))
 

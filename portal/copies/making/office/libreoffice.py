@@ -17,6 +17,8 @@ _SETTINGS = (
     # A Vietnamese reader takes 3/4/2009 for April, and 1,500 for one and a half.
     ("Setup/L10N", "ooSetupSystemLocale", "vi-VN"),
     (_EXPORT, "SelectPdfVersion", "2"),
+    (_EXPORT, "ReduceImageResolution", "false"),
+    (_EXPORT, "UseLosslessCompression", "true"),
     (_EXPORT, "ExportHiddenSlides", "true"),
     (_EXPORT, "ExportNotes", "true"),
     (_EXPORT, "ExportFormFields", "false"),

@@ -52,27 +52,51 @@ def to_unicode(root: Element) -> list[str]:
     cell_styles = {
         cell.element: cell.style for sheet in odf.sheets_of(root) for _, row in odf.rows_of(sheet) for cell in row
     }
+    paragraphs = []
     for paragraph in root.iter(name("text:p"), name("text:h")):
-        outer = _font_around(paragraph, styles, cell_styles)
-        pieces = [piece for piece in _pieces(paragraph, outer, styles) if piece.text]
-        old = [piece for piece in pieces if OLD_FONT.match(piece.font)]
-        used |= {piece.font for piece in old if not piece.text.isascii()}
-        _convert(old)
+        every_piece = _pieces(paragraph, _font_around(paragraph, styles, cell_styles), styles)
+        if old := [piece for piece in every_piece if piece.text and OLD_FONT.match(piece.font)]:
+            paragraphs.append((old, _is_in_the_old_encoding(old)))
+    # A short line can be good Vietnamese both ways: "Lê Bá" is also "Lờ Bỏ". It follows the others, if they agree.
+    certain = {is_old for _, is_old in paragraphs if is_old is not None}
+    for pieces, is_old in paragraphs:
+        if is_old is None and len(certain) != 1 and any(_reads_two_ways(piece) for piece in pieces):
+            raise _unreadable(pieces[0].font)
+        if is_old or (is_old is None and certain != {False}):
+            used |= {piece.font for piece in pieces if not piece.text.isascii()}
+            _convert(pieces)
     if used:
         _convert_list_labels(root, min(used))
         _replace_fonts(root)
     return sorted({re.sub(r"\d+$", "", font) for font in used})
 
 
+def _is_in_the_old_encoding(pieces: list[_Piece]) -> bool | None:
+    """False for a paragraph converted long ago, with the font's name left behind. None if it could be either."""
+    text, font = "".join(piece.text for piece in pieces).translate(_FROM_SYMBOL_AREA), pieces[0].font
+    if encodings.is_surely_unicode(text):
+        if _ONLY_IN_TCVN3.search(text):
+            raise _unreadable(font)
+        return False
+    if not _READABLE.match(font):
+        return None if text.isascii() else True
+    converted = (
+        encodings.from_tcvn3(text) if font.startswith(".") else " ".join(map(encodings.from_vni, text.split(" ")))
+    )
+    if converted == text:
+        return None
+    gain = encodings.vietnamese_share(converted) - encodings.vietnamese_share(text)
+    return gain > 0 if gain else (True if _ONLY_IN_TCVN3.search(text) else None)
+
+
+def _reads_two_ways(piece: _Piece) -> bool:
+    return _converted(piece.text, piece.font).lower() != piece.text.lower()
+
+
 def _convert(pieces: list[_Piece]) -> None:
     """The pieces of one paragraph."""
     for piece in pieces:
         piece.write(piece.text.translate(_FROM_SYMBOL_AREA))
-    whole = "".join(piece.text for piece in pieces)
-    if encodings.is_surely_unicode(whole):  # converted long ago, with the font's name left behind
-        if _ONLY_IN_TCVN3.search(whole):
-            raise _unreadable(pieces[0].font)
-        return
     for before, piece in pairwise(pieces):
         if piece.font.upper().startswith("VNI") and _VNI_MARK.match(piece.text) and before.text[-1:].isalpha():
             before.write(before.text + piece.text[0])  # an accent belongs with its vowel
@@ -103,9 +127,8 @@ def _pieces(element: Element, outer_font: str, styles: odf.Styles) -> Iterator[_
     font = _font(styles, family, element.get(name(attribute)), default=False) or outer_font
     yield _Piece(element, "text", font)
     for child in element.iterchildren("*"):
-        if child.tag.startswith(name("text:")) and child.tag != name(
-            "text:note"
-        ):  # frames have paragraphs of their own
+        # Frames and notes have paragraphs of their own.
+        if child.tag.startswith(name("text:")) and child.tag != name("text:note"):
             yield from _pieces(child, font, styles)
         yield _Piece(child, "tail", font)
 

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from copy import deepcopy
 from dataclasses import dataclass
+from itertools import accumulate
 
 from lxml import etree
 from reportlab.pdfbase.pdfmetrics import stringWidth
@@ -28,8 +29,7 @@ def lay_out(root: Element, *, roomy: bool) -> None:
         for attribute in ("table:visibility", "table:print-ranges", "table:print", "table:display", "office:display"):
             element.attrib.pop(name(attribute), None)
     for cell in root.iterfind(f".//{name('table:table-cell')}[@{name('table:formula')}]"):
-        del cell.attrib[name("table:formula")]  # a stored error, such as #DIV/0!, comes back as a formula
-        cell.attrib.pop(name("office:string-value"), None)
+        _make_plain_text(cell)
     for named in root.iter(name("table:named-range")):
         named.attrib.pop(name("table:range-usable-as"), None)
     for table in odf.sheets_of(root):
@@ -57,7 +57,9 @@ class _Sheet:
         self._widths += [_USUAL_COLUMN] * (self._used - len(self._widths))
 
     def lay_out(self) -> None:
+        old_widths = list(self._widths)
         self._widen_columns()
+        self._tie_shapes_to_rows(old_widths)
         is_one_page_wide = self._set_page()
         may_spill = is_one_page_wide and not self._roomy
         for index, (_, cells) in enumerate(self._rows):
@@ -74,13 +76,40 @@ class _Sheet:
                 wanted = (
                     needed
                     if self._is_a_figure(cell)
-                    else min(needed, max(90 if self._roomy else 24, min(needed / 5, 200)))
+                    else min(needed, max(90 if self._roomy else 24, min(needed / 5, 500 if self._roomy else 200)))
                 )
                 for column in range(cell.column, self._end(cell)):
                     self._widths[column] = max(self._widths[column], wanted)
         for column, width in zip(self._columns, self._widths, strict=False):
             properties = {"style:column-width": f"{min(width, _A4[1]):.1f}pt", "fo:break-before": "auto"}
             self._restyle(column, "table-column", _style_of(column), {"style:table-column-properties": properties})
+
+    def _tie_shapes_to_rows(self, old_widths: list[float]) -> None:
+        """A picture at a fixed place on the sheet would cover the rows that grow into it."""
+        if (loose := self._table.find(name("table:shapes"))) is None:
+            return
+        for shape in [one for one in loose if one.get(name("svg:y"))]:
+            left, top = (odf.points(shape.get(name(f"svg:{axis}")), 0) for axis in "xy")
+            passed = zip(accumulate(old_widths), old_widths, self._widths, strict=True)
+            left += sum(new - old for right, old, new in passed if right <= left + 1)
+            row, below_its_top = self._row_at(top)
+            shape.attrib.update({name("svg:x"): f"{left:.1f}pt", name("svg:y"): f"{below_its_top:.1f}pt"})
+            _first_of_run(row[0], "table:number-columns-repeated").append(shape)
+
+    def _row_at(self, top: float) -> tuple[Element, float]:
+        repeated = name("table:number-rows-repeated")
+        for row, _ in odf.rows_of(self._table):
+            height, count = max(self._height_of(row), 1), int(row.get(repeated, 1))
+            if top < height * count:
+                if above := int(top // height):
+                    row.addprevious(before := deepcopy(row))
+                    before.set(repeated, str(above))
+                    row.set(repeated, str(count - above))
+                return _first_of_run(row, "table:number-rows-repeated"), top % height
+            top -= height * count
+        self._table.append(row := etree.Element(name("table:table-row")))
+        etree.SubElement(row, name("table:table-cell"))
+        return row, top
 
     def _set_page(self) -> bool:
         """One page wide, unless that would be too small to read. Returns whether it is."""
@@ -151,9 +180,10 @@ class _Sheet:
         self._restyle(row, "table-row", _style_of(row), {"style:table-row-properties": properties})
 
     def _height(self, index: int) -> float:
-        return odf.points(
-            self._styles.get("table-row", _style_of(self._rows[index][0]), "style:row-height"), _USUAL_ROW
-        )
+        return self._height_of(self._rows[index][0])
+
+    def _height_of(self, row: Element) -> float:
+        return odf.points(self._styles.get("table-row", _style_of(row), "style:row-height"), _USUAL_ROW)
 
     def _free_width(self, cells: list[Cell], place: int) -> float:
         """How far the cell's text may spill over empty neighbours, as it does in a title."""
@@ -192,18 +222,44 @@ class _Sheet:
         return cell.column + max(cell.repeats, cell.count("table:number-columns-spanned"))
 
 
+def hides_something(root: Element) -> bool:
+    """A sheet, a row or a column with something in it."""
+    styles, hidden = odf.Styles(root), name("table:visibility")
+    for table in odf.sheets_of(root):
+        columns, is_hidden = odf.columns_of(table), styles.get("table", _style_of(table), "table:display") == "false"
+        for row, cells in odf.rows_of(table):
+            if cells and (is_hidden or row.get(hidden) or any(columns[cell.column].get(hidden) for cell in cells)):
+                return True
+    return False
+
+
+def _make_plain_text(cell: Element) -> None:
+    """A stored error or truth value comes back from LibreOffice as a formula."""
+    truth = re.fullmatch(r"of:=(TRUE|FALSE)\(\)", cell.get(name("table:formula")))
+    for attribute in [key for key in cell.attrib if re.search(r"formula$|value(-type)?$", key)]:
+        del cell.attrib[attribute]
+    cell.set(name("office:value-type"), "string")
+    if truth and (shown := cell.find(name("text:p"))) is not None:
+        shown.text = truth[1]
+
+
 def _one_element_each(table: Element, count: int) -> list[Element]:
     """The first columns, parted from their runs so that each can have its own width."""
-    repeated, parted = name("table:number-columns-repeated"), list[Element]()
+    repeated, parted = "table:number-columns-repeated", list[Element]()
     for run in dict.fromkeys(odf.columns_of(table)[:count]):
-        left = int(run.get(repeated, 1))
-        while left > 1 and len(parted) < count:
-            run.addprevious(column := deepcopy(run))
-            del column.attrib[repeated]
-            parted.append(column)
-            run.set(repeated, str(left := left - 1))
-        parted += [run] if len(parted) < count else []
+        for _ in range(min(int(run.get(name(repeated), 1)), count - len(parted))):
+            parted.append(_first_of_run(run, repeated))
     return parted
+
+
+def _first_of_run(run: Element, repeated: str) -> Element:
+    """An element of its own for the first of the equal rows, columns or cells that `run` stands for."""
+    if (count := int(run.get(name(repeated), 1))) == 1:
+        return run
+    run.addprevious(first := deepcopy(run))
+    del first.attrib[name(repeated)]
+    run.set(name(repeated), str(count - 1))
+    return first
 
 
 def _part_merged_cells(table: Element) -> None:

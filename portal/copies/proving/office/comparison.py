@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
 
-from indexer.encodings import LEGACY, legacy_encoding_of
+from indexer.encodings import LEGACY, is_surely_unicode, legacy_encoding_of, vietnamese_share
 from indexer.messages import Message
 from portal.copies.proving import pixels
 from portal.copies.proving.office.reading import readings_of
@@ -35,7 +35,7 @@ def office_difference(original: Path, media_type: str, pdf: Path) -> Difference 
         with closing(Viewer(pdf)) as viewer:
             result, lacks = Result(viewer), []
             for stored in readings_of(original, media_type):
-                checks = (_missing_word, _missing_value, _old_encoding, _todays_date)
+                checks = (_unprovable_part, _missing_word, _missing_value, _old_encoding, _todays_date)
                 if (lack := next(filter(None, (check(stored, result) for check in checks)), None)) is None:
                     return None
                 lacks.append(lack)
@@ -48,13 +48,23 @@ def office_difference(original: Path, media_type: str, pdf: Path) -> Difference 
         return not_comparable(f"{type(error).__name__}: {error}")
 
 
+def _unprovable_part(stored: Stored, _: Result) -> _Lack | None:
+    if not stored.unprovable:
+        return None
+    return _Lack(
+        Message("The original has %(part)s, which the copy would lose or alter.", part=stored.unprovable[0]), ""
+    )
+
+
 def _missing_word(stored: Stored, result: Result) -> _Lack | None:
     words = Counter(word for passage in stored.passages for word in _SPACE.split(passage))
     needed: Counter[tuple[tuple[str, ...], bool]] = Counter()
     as_stored = {}
+    # Naming an old font is not enough: "Lê Bá", typed in Unicode, must not pass as "Lờ Bỏ".
+    may_be_old = stored.font_names and any(map(_is_no_vietnamese_as_written, words))
     for word, count in words.items():
         for part in word.split(GENERATED):
-            spellings = [part, *(convert(part) for convert in LEGACY.values() if stored.font_names)]
+            spellings = [part, *(convert(part) for convert in LEGACY.values() if may_be_old)]
             key = tuple(dict.fromkeys(map(plain, spellings))), GENERATED in word
             if any(map(str.isalnum, key[0][0])):
                 needed[key] += count
@@ -69,6 +79,10 @@ def _missing_word(stored: Stored, result: Result) -> _Lack | None:
     passage = next(passage for passage in stored.passages if missing[0] in passage).replace(GENERATED, "")
     message = Message("“%(words)s” is in the original, but cannot be read in the copy.", words=missing[0][:120])
     return _Lack(message, passage, len(missing))
+
+
+def _is_no_vietnamese_as_written(word: str) -> bool:
+    return not word.isascii() and not is_surely_unicode(word) and vietnamese_share(word) < 1
 
 
 def _missing_value(stored: Stored, result: Result) -> _Lack | None:

@@ -12,7 +12,9 @@ import olefile
 
 from portal.copies.proving.office import binary_files, workbooks, xml_files
 from portal.copies.proving.office.stored import Stored
+from portal.copies.proving.office.unprovable import EMBEDDED_FILE, unprovable_in
 
+_SHOWN_AS_ICON = 0x40  # [MS-DOC] 2.9.165
 _ANY_OLD_FONT = "unknown"  # plain text names no font
 
 
@@ -28,6 +30,7 @@ def readings_of(original: Path, media_type: str) -> list[Stored]:
     if content.startswith(olefile.MAGIC) or content.lstrip().startswith(b"{\\rtf"):
         stored = _compound(content) if content.startswith(olefile.MAGIC) else binary_files.rtf_words(content)
         stored.font_names = xml_files.font_names_in(content)
+        stored.unprovable += unprovable_in(content)
         return [stored]
     if b"<office:document" in content[:2000]:
         return [xml_files.odf_words(content)]
@@ -54,10 +57,15 @@ def _zipped(original: Path) -> Stored:
 def _compound(content: bytes) -> Stored:
     with olefile.OleFileIO(io.BytesIO(content)) as container:
         if container.exists("WordDocument"):
-            return binary_files.word_97_words(container)
-        if container.exists("PowerPoint Document"):
-            return binary_files.powerpoint_97_words(container)
-    return workbooks.xls_cells(content)
+            stored = binary_files.word_97_words(container)
+        elif container.exists("PowerPoint Document"):
+            stored = binary_files.powerpoint_97_words(container)
+        else:
+            stored = workbooks.xls_cells(content)
+        descriptions = (container.openstream(path).read(1) for path in container.listdir() if path[-1] == "\x03ObjInfo")
+        if any(flags and flags[0] & _SHOWN_AS_ICON for flags in descriptions):
+            stored.unprovable.append(EMBEDDED_FILE)
+    return stored
 
 
 def _decodings(content: bytes) -> list[tuple[str, str]]:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
 
+from indexer.messages import Message
+
 GENERATED = "\ufffc"  # stands where a program writes something of its own, such as a footnote's number
 
 
@@ -23,3 +25,5 @@ class Stored:
     values: list[Value] = field(default_factory=list)
     asides: list[str] = field(default_factory=list)
     font_names: str = ""
+    # Parts that a conversion is known to drop or alter, and that cannot be looked for as words.
+    unprovable: list[Message] = field(default_factory=list)

@@ -7,7 +7,7 @@ from decimal import ROUND_HALF_UP, Context, Decimal, InvalidOperation
 
 from portal.copies.proving.office.stored import Value
 
-_NUMBER = re.compile(r"(-[^\w\s]?)?(\d+(?:[.,]\d+)*)")
+_NUMBER = re.compile(r"(-[^\d\n-]{0,4})?(\d+(?:[.,]\d+)*)")
 _LITERALS = re.compile(r'"[^"]*"|\\.|[_*].|\[(?![hms]+\])[^\]]*\]')
 _PLACES = "0#?"
 _WIDE = Context(prec=400)
@@ -51,7 +51,7 @@ class ShownValues:
             candidates = [_as_formatted(size, pattern)]
             if re.search(r"[0#?][^0#?.,e+]+[0#?]|[0#]\.[0#]+\.", pattern):  # such as a telephone number
                 return str(int(size)) in self._digits
-        for shown in (self._vietnamese, *([self._english] if "[$" in section else [])):
+        for shown in (*([self._english] if "[$" in section else []), self._vietnamese):
             for number in candidates:
                 if shown[number] > 0 and (not needs_minus or not number or number in self._negative):
                     shown[number] -= 1

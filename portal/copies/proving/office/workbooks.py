@@ -33,6 +33,8 @@ def xls_cells(content: bytes) -> Stored:
             for column, cell in enumerate(sheet.row(row)):
                 if cell.ctype == xlrd.XL_CELL_ERROR:
                     stored.passages.append(xlrd.error_text_from_code[cell.value])
+                elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
+                    _add(stored, bool(cell.value), "", "")
                 elif cell.ctype in (xlrd.XL_CELL_TEXT, xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
                     shown_as = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or "General"
                     is_date = cell.ctype == xlrd.XL_CELL_DATE
@@ -44,5 +46,7 @@ def xls_cells(content: bytes) -> Stored:
 def _add(stored: Stored, value: Any, shown_as: str, place: str) -> None:
     if isinstance(value, str):
         stored.passages.append(value.replace("_x000D_", ""))
-    elif isinstance(value, int | float | datetime | time | timedelta) and not isinstance(value, bool):
+    elif isinstance(value, bool):
+        stored.passages.append(str(value))
+    elif isinstance(value, int | float | datetime | time | timedelta):
         stored.values.append(Value(value, shown_as or "General", place))
