@@ -35,8 +35,9 @@ def shown_pages(db: Db, copy: Copy) -> int:
 
 def draw(archive: Archive, copy: Copy, page: int) -> bytes:
     """A JPEG of one of the `shown_pages`, counted from 1. It is never stored."""
+    marks, issued = equipment.marks_of(archive), service.path_of(archive, copy.files[0])
     with _drawn_from(archive, copy, page) as (path, media_type, number):
-        return making.render_page(path, media_type, number, WIDTH, equipment.marks_of(archive), _WATERMARK)
+        return making.render_page(path, media_type, number, WIDTH, marks, _WATERMARK, is_marked=path == issued)
 
 
 def _original(copy: Copy) -> File | None:

@@ -24,9 +24,11 @@ def draw(
     width: int,
     watermark: str,
     find: Callable[[str], Iterable[tuple[int, int]]] | None = None,
+    *,
+    is_marked: bool = False,
 ) -> bytes:
-    width = width if width in WIDTHS else WIDTHS[1]
-    return making.render_page(path, media_type, page, width, equipment.marks_of(archive), watermark, find=find)
+    width, marks = width if width in WIDTHS else WIDTHS[1], equipment.marks_of(archive)
+    return making.render_page(path, media_type, page, width, marks, watermark, find=find, is_marked=is_marked)
 
 
 def page_text(db: Db, source: CopySource, page: int) -> str:

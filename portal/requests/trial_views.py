@@ -50,7 +50,7 @@ def show(item_id: int, position: int) -> ResponseReturnValue:
 @blueprint.get("/<int:position>/content")
 @allow(*_DECIDERS)
 def content(item_id: int, position: int) -> ResponseReturnValue:
-    return staff_viewer.content(_trial(_item(item_id), position).specimen or abort(404))
+    return staff_viewer.content(_trial(_item(item_id), position).specimen or abort(404), is_marked=True)
 
 
 @blueprint.get("/<int:position>/<side>.jpg")

@@ -25,12 +25,12 @@ def viewer(record: Record, view: PreparedView, content_url: str, back_url: str, 
     )
 
 
-def content(view: PreparedView) -> Response:
+def content(view: PreparedView, *, is_marked: bool = False) -> Response:
     """The page that the address asks for, with the name of whoever looks at it, or the recording."""
     if is_recording(view.media_type):
         return send_file(view.path, view.media_type)
     if page_number() > view.pages:
         abort(404)
     watermark, width = f"{user().full_name} · {clock.written_time(clock.now())}", request.args.get("width", 0, type=int)
-    picture = viewing.draw(archive(), view.path, view.media_type, page_number(), width, watermark)
+    picture = viewing.draw(archive(), view.path, view.media_type, page_number(), width, watermark, is_marked=is_marked)
     return Response(picture, mimetype="image/jpeg")

@@ -15,7 +15,7 @@ _KEPT_OF_A_PAGE = {
 }
 _TAGGED_PDFA = re.compile(rb"""(pdfaid:conformance\s*(?:>|=\s*["']))A""")
 _ABOUT_THE_WHOLE = re.compile(
-    rb'<(dc:description|dc:subject|pdf:Keywords|xmp:Thumbnails)>.*?</\1>| pdf:Keywords="[^"]*"', re.DOTALL
+    rb'<(dc:description|dc:subject|pdf:Keywords|xmp:Thumbnails)\b[^>]*(?<!/)>.*?</\1>| pdf:Keywords="[^"]*"', re.DOTALL
 )
 _NAME = re.compile(rb"/[^\s/\[\]<>(){}%]*")
 

@@ -58,13 +58,26 @@ def prepare_view(source: Path, media_type: str, out_dir: Path, marks: Marks) -> 
 
 
 def render_page(
-    path: Path, media_type: str, page: int, width: int, marks: Marks, watermark: str, *, find: Finder | None = None
+    path: Path,
+    media_type: str,
+    page: int,
+    width: int,
+    marks: Marks,
+    watermark: str,
+    *,
+    find: Finder | None = None,
+    is_marked: bool = False,
 ) -> bytes:
-    """A JPEG. `find` is given the page's text, and returns the spans (start, end) to mark in yellow."""
+    """A JPEG. `find` is given the page's text, and returns the spans (start, end) to mark in yellow.
+
+    `is_marked` is for the page of a copy, which bears the archive's name already.
+    """
     treatment, width = treatment_of(media_type), max(width, _NARROWEST)
 
     @cache
     def name_band(page_width: int) -> Image.Image:
+        if is_marked:
+            return Image.new("L", (page_width, 0))
         return ImageChops.invert(band_mask([marks.archive_name], page_width, max(page_width / 595, 1.2), marks.fonts))
 
     if treatment is Treatment.PDF:

@@ -320,3 +320,24 @@ def test_a_signed_report_checks_like_a_copy_without_claiming_to_be_one(tmp_path,
     assert "BẢN SAO" not in text_of(signed)
     assert "KHÔNG CÓ GIÁ TRỊ PHÁP LÝ" in text_of(signed)
     assert pdfa_faults(signed) == []
+
+
+def test_a_range_leaves_the_summary_of_the_whole_behind(tmp_path, marks):
+    def describe(pdf, _):
+        with pdf.open_metadata() as facts:
+            facts["dc:description"], facts["pdf:Keywords"] = "Trang 2: ky luat", "ky luat"
+
+    copy = make_copy(Original(edited(describe)(tmp_path / "a.pdf"), PDF, [1]), tmp_path / "out", "copy", marks).files[0]
+    with pikepdf.open(copy) as pdf:
+        assert "ky luat" not in f"{pdf.docinfo!r} {pdf.Root.Metadata.read_bytes()}"
+
+
+def test_a_highlight_with_an_opaque_look_does_not_hide_its_words(tmp_path, marks):
+    def highlight(pdf, page):
+        look = pdf.make_stream(b"1 1 0 rg 0 0 1 1 re f", Type=Name.XObject, Subtype=Name.Form, BBox=[0, 0, 1, 1])
+        annotate(pdf, page, Subtype=Name.Highlight, Rect=[90, 410, 300, 440], C=[1, 1, 0], AP=Dictionary(N=look))
+
+    source = edited(highlight)(tmp_path / "a.pdf")
+    _, body, _ = parts_of(make_plain_copy(source, PDF, tmp_path, "copy", marks), 2, in_poppler(source, 2))
+    darkest, _ = body.crop((100, 406, 280, 428)).convert("L").getextrema()
+    assert darkest < 100

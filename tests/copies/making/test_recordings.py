@@ -43,6 +43,7 @@ def pitch(path, start):
         ("a.wav", ("-c:a", "pcm_s24le", "-ar", "96000", "-ac", "2")),
         ("a.wma", ()),
         ("a.m4a", ("-ac", "6")),
+        ("a.m4a", ("-c:a", "alac")),
         ("a.flac", ()),
     ],
 )
@@ -85,6 +86,12 @@ def test_a_video_keeps_its_format_and_shows_the_name_below_the_picture(name, tmp
     left, _, right, _ = shown.crop((0, 244, 320, shown.height)).convert("L").point(lambda v: v > 128).getbbox()
     assert right - left > 150
     assert abs(left + right - 320) < 8
+
+
+def test_a_video_trimmed_without_encoding_is_copied_as_it_plays(tmp_path, marks):
+    ffmpeg("-f", "lavfi", "-i", "testsrc=size=160x120:duration=4:rate=10", "-g", "100", whole := tmp_path / "a.mp4")
+    ffmpeg("-ss", "2", "-i", whole, "-c", "copy", trimmed := tmp_path / "b.mp4")
+    assert seconds(make_plain_copy(trimmed, "video/mp4", tmp_path, "copy", marks)) == pytest.approx(2, abs=0.3)
 
 
 def test_a_name_full_of_filter_syntax_is_only_a_name(tmp_path, marks):

@@ -1,15 +1,25 @@
 """The copy of an Office file shows what the file stores: nothing worked out again, clipped, or garbled."""
 
+import re
 import struct
+import subprocess
 import unicodedata
 from datetime import date
 
 import openpyxl
 import pikepdf
+import pypdfium2 as pdfium
 import pytest
+from openpyxl.drawing.image import Image as SheetPicture
+from openpyxl.drawing.spreadsheet_drawing import AbsoluteAnchor
+from openpyxl.drawing.xdr import XDRPoint2D, XDRPositiveSize2D
+from openpyxl.formatting.rule import FormulaRule
+from openpyxl.styles import PatternFill
+from PIL import Image
 
 from indexer.messages import Problem
 from tests.copies.making import office_files as files
+from tests.copies.making.looking import text_of
 from tests.copies.making.office_files import copied, docx, field, flat_odf, paragraphs, rewritten, run, saved_as
 from tests.support.tools import tool
 
@@ -38,11 +48,12 @@ def test_word_fields_show_their_stored_results_and_only_page_numbers_count(tmp_p
         field(" TIME ", "8:05 SA") + run(" ") + field(" = 2 + 2 ", "năm") + run(" ") + field(" AUTHOR ", "Văn thư"),
         '<w:r><w:br w:type="page"/></w:r>' + field(" SEQ Bảng ", "17"),
     )
+    body += paragraphs(run("Văn bản gồm ") + field(" NUMPAGES ", "12") + run(" trang"))
     footer = paragraphs(field(" SAVEDATE ", "01/02/2003") + run(" tr.") + field(" PAGE ", "9"))
     text, _ = copied(docx(tmp_path / "a.docx", body, footer=footer), marks)
 
     stored = ["ngày 15/03/2009", "QD-12.doc", "8:05 SA năm Văn thư", "17", "01/02/2003 tr.1", "01/02/2003 tr.2"]
-    assert lacking(stored, text) == []
+    assert lacking([*stored, "gồm 12 trang"], text) == []
     assert str(TODAY.year) not in text
 
 
@@ -95,6 +106,24 @@ def test_text_in_fonts_from_before_unicode_is_read_as_those_fonts_drew_it(suffix
     assert ".VnTime" in remark and "VNI-Times" in remark
 
 
+def test_a_line_that_reads_both_ways_follows_the_other_lines_or_is_refused(tmp_path, marks):
+    name, old, new = (run(line, ".VnTime") for line in ("Lê Bá", "QuyÕt ®Þnh", "Người được cấp"))
+    accents_apart = name.replace('w:hAnsi=".VnTime"', 'w:hAnsi="Times New Roman"')
+
+    assert "Lê Bá Lờ Bỏ" in copied(docx(tmp_path / "a.docx", paragraphs(old, accents_apart, name)), marks)[0]
+    assert "Lê Bá" in copied(docx(tmp_path / "a.docx", paragraphs(new, name)), marks)[0]
+    with pytest.raises(Problem, match="cannot be read with certainty"):
+        copied(docx(tmp_path / "a.docx", paragraphs(old, new, name)), marks)
+
+
+def test_an_equation_is_shown(tmp_path, marks):
+    space = 'xmlns:m="http://schemas.openxmlformats.org/officeDocument/2006/math"'
+    over, under = (f"<m:r><m:t>{number}</m:t></m:r>" for number in (1250, 37))
+    equation = f"<m:oMath {space}><m:f><m:num>{over}</m:num><m:den>{under}</m:den></m:f></m:oMath>"
+    text, _ = copied(docx(tmp_path / "a.docx", paragraphs(run("Đơn giá ") + equation)), marks)
+    assert lacking(["1250", "37"], text) == []
+
+
 def test_an_old_font_that_we_cannot_read_is_refused_by_name(tmp_path, marks):
     with pytest.raises(Problem, match="VPS Times"):
         copied(docx(tmp_path / "a.docx", paragraphs(run("Quy‰t ÇÎnh", "VPS Times"))), marks)
@@ -143,6 +172,26 @@ def test_formulas_show_their_stored_results(suffix, tmp_path, marks):
     assert lacking(["15/03/2009", "Năm 2009", "#DIV/0!"], copied(source, marks)[0]) == []
 
 
+def test_a_sheets_picture_keeps_its_pixels_and_its_place_and_no_rule_looks_at_today(tmp_path, marks):
+    workbook = openpyxl.Workbook()
+    for number in range(4):
+        workbook.active.append([f"Hộ {number}", files.LONG, True])
+    green = PatternFill(bgColor="00FF00")
+    workbook.active.conditional_formatting.add("A1:C4", FormulaRule(formula=["TODAY()>40000"], fill=green))
+    Image.new("RGB", (1200, 600), "red").save(tmp_path / "seal.png")
+    under_the_rows = AbsoluteAnchor(XDRPoint2D(0, 900_000), XDRPositiveSize2D(900_000, 450_000))
+    workbook.active.add_image(SheetPicture(tmp_path / "seal.png"), under_the_rows)
+    workbook.save(source := tmp_path / "a.xlsx")
+
+    assert copied(source, marks)[0].count("TRUE") == 4
+    page = pdfium.PdfDocument(copy := tmp_path / "out/copy.pdf")[0].render().to_pil().convert("RGB")
+    colours = page.get_flattened_data()
+    last_row = re.findall(r'yMax="(\d+)[^>]*>TRUE<', text_of(copy, "-bbox"))[-1]
+    assert colours.index((255, 0, 0)) // page.width > int(last_row)
+    assert (0, 255, 0) not in colours
+    assert re.search(rb"image +1200 +600", subprocess.check_output([tool("pdfimages"), "-list", copy]))
+
+
 def test_a_formula_that_was_never_worked_out_is_refused_with_its_cell(tmp_path, marks):
     workbook = openpyxl.Workbook()
     workbook.active.append([1, "=A1+1"])
@@ -177,6 +226,17 @@ def test_a_web_page_named_as_a_workbook_keeps_its_figures_as_written(tmp_path, m
     table = "<html><style>td{}</style><table><tr><td>Mã số</td><td>000123</td><td>250.000</td></tr></table></html>"
     (source := tmp_path / "a.xls").write_text(table, encoding="utf-8")
     assert "Mã số 000123 250.000" in copied(source, marks)[0]
+
+
+def test_a_web_page_shows_its_form_and_its_last_column_but_not_what_it_hides(tmp_path, marks):
+    form = '<input value="Nguyễn Văn An"><select><option>Nam<option selected>Nữ</select><textarea>Xã Tân Lập</textarea>'
+    cells = "".join(f"<td nowrap width=120>Năm{year}</td>" for year in range(1980, 1996))
+    page = f'<html><body>{form}<p style="display: none">Bản nháp</p><table><tr>{cells}</tr></table></body></html>'
+    (source := tmp_path / "a.html").write_text(page, encoding="utf-8")
+
+    text, (remark,) = copied(source, marks)
+    assert lacking(["Nguyễn Văn An Nữ Xã Tân Lập", "Năm1995", "Bản nháp"], text) == ["Bản nháp"]
+    assert "too wide" in remark
 
 
 @pytest.mark.parametrize("suffix", ["pptx", "ppt", "odp"])

@@ -136,6 +136,20 @@ def test_a_field_or_annotation_that_the_viewer_draws_must_say_the_same(stored, c
     assert words in str(proving.pdf_differences(original, copy, places)[0].message)
 
 
+def test_a_lost_comment_is_caught_even_beside_the_page_or_in_rich_text(tmp_path, marks):
+    rich = '<?xml version="1.0"?><body xmlns="http://www.w3.org/1999/xhtml"><p>Đã thu hồi</p></body>'
+    for note in ({"Rect": [700, 400, 720, 420], "Contents": "Đã thu hồi"}, {"Rect": [50, 400, 70, 420], "RC": rich}):
+        source = edited(lambda pdf, page, note=note: annotate(pdf, page, Subtype=Name.Text, **note))(tmp_path / "a.pdf")
+        assert "A comment on page 2" in judged(source, marks, setting(Annots=[]))
+
+
+def test_a_field_that_a_script_shows_as_a_percentage_is_not_vouched_for(tmp_path, marks):
+    script = Dictionary(F=Dictionary(S=Name.JavaScript, JS="AFPercent_Format(0, 0);"))
+    source = edited(lambda pdf, page: annotate(pdf, page, **TEXT | {"V": "0.15", "AA": script}))(tmp_path / "a.pdf")
+    with pytest.raises(Unfaithful, match=r"0\.15 as a percentage"):
+        make_copy(Original(source, PDF), tmp_path / "out", "copy", marks)
+
+
 def test_a_page_that_we_would_get_wrong_is_copied_as_its_picture_and_the_copy_says_so(tmp_path, marks, monkeypatch):
     with pikepdf.open(plain_pdf(tmp_path / "plain.pdf")) as pdf:
         add_signature(pdf, pdf.pages[1].obj, (200, 500, 350, 560))
@@ -255,6 +269,31 @@ def test_words_that_are_clipped_or_still_in_an_old_font_are_caught(tmp_path, mar
     assert said("Quyết định về việc giao đất") is None
     assert "cannot be read" in said("Quyết định về việc giao đất", clipped_at=120)
     assert "old font .VnTime" in said(line)
+
+
+def test_a_name_in_unicode_may_not_be_read_as_an_old_font_would(tmp_path, marks):
+    source = office.docx(tmp_path / "a.docx", office.paragraphs(office.run("Lê Bá", ".VnTime")))
+    assert proving.office_difference(source, "", shown(tmp_path / "a.pdf", marks, "Lờ Bỏ"))
+
+
+def test_a_lost_footer_of_the_first_page_is_caught(tmp_path, marks):
+    body, footer = (office.paragraphs(office.run(line)) for line in ("Điều 1", "Lưu: văn thư"))
+    source = office.docx(tmp_path / "a.docx", body, footer=footer)
+    assert "Lưu" in str(proving.office_difference(source, "", shown(tmp_path / "a.pdf", marks, "Điều 1")).message)
+
+
+@pytest.mark.parametrize(
+    ("markup", "part"),
+    [
+        ('<w:altChunk r:id="chunk"/>', "an embedded file"),
+        ('<w:p><w:r><w:object><OLEObject DrawAspect="Icon"/></w:object></w:r></w:p>', "an embedded file"),
+        (r'<w:p><w:fldSimple w:instr="EQ \f(1,2)"/></w:p>', "a field that only Word can draw"),
+        ('<w:p><w:pPr><w:numFmt w:val="vietnameseCounting"/></w:pPr></w:p>', "numbering in words"),
+    ],
+)
+def test_a_part_that_is_not_words_fails_though_every_word_is_there(markup, part, tmp_path, marks):
+    source = office.docx(tmp_path / "a.docx", office.paragraphs(office.run("Điều 1")) + markup)
+    assert part in str(proving.office_difference(source, "", shown(tmp_path / "a.pdf", marks, "Điều 1")).message)
 
 
 @pytest.mark.parametrize(

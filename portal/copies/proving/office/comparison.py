@@ -51,9 +51,8 @@ def office_difference(original: Path, media_type: str, pdf: Path) -> Difference 
 def _unprovable_part(stored: Stored, _: Result) -> _Lack | None:
     if not stored.unprovable:
         return None
-    return _Lack(
-        Message("The original has %(part)s, which the copy would lose or alter.", part=stored.unprovable[0]), ""
-    )
+    message = Message("The original has %(part)s, which the copy would lose or alter.", part=stored.unprovable[0])
+    return _Lack(message, "")
 
 
 def _missing_word(stored: Stored, result: Result) -> _Lack | None:
