@@ -8,7 +8,6 @@ from datetime import date
 
 import openpyxl
 import pikepdf
-import pypdfium2 as pdfium
 import pytest
 from openpyxl.drawing.image import Image as SheetPicture
 from openpyxl.drawing.spreadsheet_drawing import AbsoluteAnchor
@@ -19,7 +18,7 @@ from PIL import Image
 
 from indexer.messages import Problem
 from tests.copies.making import office_files as files
-from tests.copies.making.looking import text_of
+from tests.copies.making.looking import in_pdfium, text_of
 from tests.copies.making.office_files import copied, docx, field, flat_odf, paragraphs, rewritten, run, saved_as
 from tests.support.tools import tool
 
@@ -184,7 +183,7 @@ def test_a_sheets_picture_keeps_its_pixels_and_its_place_and_no_rule_looks_at_to
     workbook.save(source := tmp_path / "a.xlsx")
 
     assert copied(source, marks)[0].count("TRUE") == 4
-    page = pdfium.PdfDocument(copy := tmp_path / "out/copy.pdf")[0].render().to_pil().convert("RGB")
+    page = in_pdfium(copy := tmp_path / "out/copy.pdf")
     colours = page.get_flattened_data()
     last_row = re.findall(r'yMax="(\d+)[^>]*>TRUE<', text_of(copy, "-bbox"))[-1]
     assert colours.index((255, 0, 0)) // page.width > int(last_row)
