@@ -9,9 +9,23 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 from werkzeug.routing import IntegerConverter
 
 from indexer.messages import Message
-from portal import clock, features, labels
+from portal import clock, labels
 from portal.archive import Archive
-from portal.web import context, errors, headers, language, limits, monitoring, navigation, paging, permissions
+from portal.web import (
+    context,
+    errors,
+    headers,
+    language,
+    limits,
+    machines,
+    monitoring,
+    navigation,
+    paging,
+    permissions,
+    public,
+    reader,
+    staff,
+)
 
 LARGEST_FORM = 45 * 2**20
 LARGEST_FILE_TO_VERIFY = 500 * 2**20
@@ -50,13 +64,13 @@ def create_app(archive: Archive) -> Flask:
     app.before_request(_allow_large_upload)
     app.before_request(permissions.check_permission)
     limits.install(app, shared=archive.engine.dialect.name == "postgresql")
-    CSRFProtect(app).exempt("portal.feeds.oai_views.answer")  # harvesters may POST, and it changes nothing
+    CSRFProtect(app).exempt("portal.web.machines.oai.answer")  # harvesters may POST, and it changes nothing
     app.after_request(headers.add_headers)
     app.teardown_appcontext(context.close_db)
     errors.install(app)
     _prepare_templates(app, archive)
-    for module in features.modules("*views"):
-        app.register_blueprint(module.blueprint)
+    for blueprint in (*public.BLUEPRINTS, *reader.BLUEPRINTS, *staff.BLUEPRINTS, *machines.BLUEPRINTS):
+        app.register_blueprint(blueprint)
     return app
 
 

@@ -14,9 +14,10 @@ from sickle import Sickle
 from portal.access import service as access
 from portal.archive import Archive
 from portal.catalogue.models import Record
-from portal.feeds import crawler_views, finding_aids, oai
+from portal.feeds import finding_aids, oai
 from portal.intake.service import index_paths
 from portal.settings import load_settings
+from portal.web.machines import crawlers
 from tests.support import processes, records
 from tests.support.orders import at
 from tests.support.records import document, dossier, find, fonds
@@ -151,7 +152,7 @@ def test_a_title_in_a_csv_is_not_a_formula(db, client):
 
 
 def test_a_large_sitemap_comes_in_parts_that_together_hold_each_public_record_once(db, client, monkeypatch):
-    monkeypatch.setattr(crawler_views, "PART_SIZE", 3)
+    monkeypatch.setattr(crawlers, "PART_SIZE", 3)
     public = [document(db).code for _ in range(6)]
     document(db, access="held")
 

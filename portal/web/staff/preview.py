@@ -8,9 +8,9 @@ from portal.accounts.models import Role
 from portal.audit import service as audit
 from portal.catalogue.models import File
 from portal.copies import viewing
-from portal.web import staff_viewer
 from portal.web.context import archive, db, user
 from portal.web.permissions import allow
+from portal.web.staff import staff_viewer
 
 blueprint = Blueprint("preview", __name__, url_prefix="/staff/preview")
 

@@ -13,8 +13,10 @@ from flask.typing import ResponseReturnValue
 from joserfc.errors import JoseError
 
 from indexer.messages import Message
-from portal.accounts import browser, forms, provider
+from portal.accounts import provider
 from portal.archive import Archive
+from portal.web import account_forms as forms
+from portal.web import browser
 from portal.web.context import archive, db, visitor
 from portal.web.errors import error_page
 from portal.web.forms import done, shown_on

@@ -6,10 +6,11 @@ from flask.typing import ResponseReturnValue
 
 from indexer.messages import Message
 from portal import clock
-from portal.accounts import forms, identity, service
+from portal.accounts import identity, service
 from portal.accounts.models import AccountState, Role, User
 from portal.audit import service as audit
 from portal.requests.calendar import Calendar
+from portal.web import account_forms as forms
 from portal.web.context import archive, db, user
 from portal.web.forms import done, shown_on, tidy
 from portal.web.paging import paginate

@@ -9,10 +9,10 @@ from portal.audit import service as audit
 from portal.copies import trials
 from portal.requests import dip_offers, lifecycle, trying
 from portal.requests.models import Item
-from portal.web import staff_viewer
 from portal.web.context import archive, db, user
 from portal.web.forms import done
 from portal.web.permissions import allow
+from portal.web.staff import staff_viewer
 
 blueprint = Blueprint("trials", __name__, url_prefix="/staff/trials/<int:item_id>")
 _DECIDERS = (Role.ARCHIVIST, Role.APPROVER)

@@ -4,8 +4,10 @@ from flask import Blueprint, g, redirect, render_template, request, session, url
 from flask.typing import ResponseReturnValue
 
 from indexer.messages import Message
-from portal.accounts import browser, forms, second_factor, service
+from portal.accounts import second_factor, service
 from portal.accounts import sign_in as sessions
+from portal.web import account_forms as forms
+from portal.web import browser
 from portal.web.context import db
 from portal.web.forms import done, shown_on
 from portal.web.language import language

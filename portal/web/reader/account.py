@@ -7,10 +7,12 @@ from flask import Blueprint, flash, g, render_template, session, url_for
 from flask.typing import ResponseReturnValue
 
 from indexer.messages import Message, Problem
-from portal.accounts import browser, forms, identity, service, sign_in
+from portal.accounts import identity, service, sign_in
 from portal.accounts import second_factor as codes
 from portal.accounts.models import AccountState
 from portal.requests import personal_data
+from portal.web import account_forms as forms
+from portal.web import browser
 from portal.web.context import archive, db, user
 from portal.web.downloads import send_bytes
 from portal.web.forms import Form, done, shown_on

@@ -11,11 +11,13 @@ from portal.access import policy
 from portal.catalogue.models import Standing
 from portal.copies.models import Kind
 from portal.requests import basket as baskets
-from portal.requests import forms, ordering, uploads, visitors
+from portal.requests import ordering, uploads
 from portal.requests.models import Delivery
+from portal.web import visitors
 from portal.web.context import db, user
 from portal.web.forms import done, shown_on, tidy
 from portal.web.permissions import Who, allow
+from portal.web.reader import order_forms as forms
 
 blueprint = Blueprint("ordering", __name__)
 blueprint.add_app_template_global(visitors.in_basket)

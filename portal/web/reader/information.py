@@ -12,11 +12,11 @@ from portal.catalogue import service as catalogue
 from portal.copies.models import Kind
 from portal.reports.brief import FIELDS, ORDERS, SECTIONS, Brief
 from portal.requests import ordering
-from portal.requests.forms import DeliveryForm
 from portal.requests.models import Delivery
 from portal.web import forms
 from portal.web.context import db, visitor
 from portal.web.permissions import Who, allow
+from portal.web.reader.order_forms import DeliveryForm
 
 blueprint = Blueprint("information", __name__)
 

@@ -1,0 +1,1 @@
+"""The subcommands of `phongdoc`, listed in `portal.cli`."""

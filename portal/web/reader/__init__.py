@@ -1,0 +1,13 @@
+"""Pages for a reader's own basket, requests and account."""
+
+from portal.web.reader import account, information, notices, ordering, payment, reading, requests
+
+BLUEPRINTS = (
+    account.blueprint,
+    information.blueprint,
+    notices.blueprint,
+    ordering.blueprint,
+    payment.blueprint,
+    reading.blueprint,
+    requests.blueprint,
+)
