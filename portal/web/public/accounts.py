@@ -23,7 +23,7 @@ def sign_in() -> ResponseReturnValue:
     if form.validate_on_submit():
         with shown_on(form):
             return browser.enter(sessions.check_password(db(), form.login.data, form.password.data))
-    return render_template("accounts/sign_in.html", form=form)
+    return render_template("public/accounts/sign_in.html", form=form)
 
 
 @blueprint.route("/sign-in/code", methods=["GET", "POST"])

@@ -24,7 +24,9 @@ _FONDS = sa.select(Record).where(Record.level == Level.FONDS, policy.PUBLIC).ord
 @blueprint.get("/")
 @allow(Who.ANYONE)
 def home() -> ResponseReturnValue:
-    return render_template("catalogue/home.html", fonds=paginate(_FONDS, 6), topics=service.published_topics(db())[:6])
+    return render_template(
+        "public/catalogue/home.html", fonds=paginate(_FONDS, 6), topics=service.published_topics(db())[:6]
+    )
 
 
 @blueprint.get("/fonds")
@@ -32,21 +34,25 @@ def home() -> ResponseReturnValue:
 def all_fonds() -> ResponseReturnValue:
     page = paginate(_FONDS, 30)
     return render_template(
-        "catalogue/fonds.html", page=page, counts=service.documents_counted(db(), page.rows, policy.PUBLIC)
+        "public/catalogue/fonds.html", page=page, counts=service.documents_counted(db(), page.rows, policy.PUBLIC)
     )
 
 
 @blueprint.get("/topics")
 @allow(Who.ANYONE)
 def topics() -> ResponseReturnValue:
-    return render_template("catalogue/topics.html", topics=service.published_topics(db(), request.args.get("q", "")))
+    return render_template(
+        "public/catalogue/topics.html", topics=service.published_topics(db(), request.args.get("q", ""))
+    )
 
 
 @blueprint.get("/topics/<slug>")
 @allow(Who.ANYONE)
 def topic(slug: str) -> ResponseReturnValue:
     found = db().scalar(sa.select(Topic).where(Topic.slug == slug, Topic.published)) or abort(404)
-    return render_template("catalogue/topic.html", topic=found, page=paginate(service.records_of(found, policy.PUBLIC)))
+    return render_template(
+        "public/catalogue/topic.html", topic=found, page=paginate(service.records_of(found, policy.PUBLIC))
+    )
 
 
 @blueprint.get("/records/<path:code>")
@@ -55,7 +61,7 @@ def record(code: str) -> ResponseReturnValue:
     found, user, settings = policy.find_public(db(), code) or abort(404), visitor(), archive().settings
     in_topics = sa.select(Topic).join(TopicRecord).where(TopicRecord.record_id == found.id, Topic.published)
     return render_template(
-        "catalogue/record.html",
+        "public/catalogue/record.html",
         record=found,
         page=paginate(service.children(found, policy.PUBLIC)),
         topics=db().scalars(in_topics).all(),

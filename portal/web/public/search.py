@@ -68,7 +68,7 @@ def results() -> ResponseReturnValue:
     passages, views = _inside_files(found)
     response = make_response(
         render_template(
-            "search/results.html",
+            "public/search/results.html",
             question=question,
             results=found,
             number=number,
@@ -116,7 +116,9 @@ def _year_bars(found: service.Results, question: Question) -> list[dict[str, Any
 
 
 def _advanced_form(problem: Message | None = None) -> str:
-    return render_template("search/advanced.html", problem=problem, fonds=catalogue.fonds_titles(db(), policy.PUBLIC))
+    return render_template(
+        "public/search/advanced.html", problem=problem, fonds=catalogue.fonds_titles(db(), policy.PUBLIC)
+    )
 
 
 @blueprint.get("/search/advanced")
@@ -128,7 +130,7 @@ def advanced() -> ResponseReturnValue:
 @blueprint.get("/account/searches")
 @allow(Who.SIGNED_IN)
 def saved() -> ResponseReturnValue:
-    return render_template("search/saved.html", searches=history.saved_by(db(), user().id))
+    return render_template("public/search/saved.html", searches=history.saved_by(db(), user().id))
 
 
 @blueprint.post("/account/searches")

@@ -44,4 +44,4 @@ def choose_language(code: str) -> ResponseReturnValue:
 @blueprint.get("/help")
 @allow(Who.ANYONE)
 def guide() -> ResponseReturnValue:
-    return render_template("guide.html")
+    return render_template("public/site/guide.html")

@@ -32,7 +32,7 @@ def start() -> ResponseReturnValue:
     if typed := request.args.get("code"):
         copy = verification.registered(db(), typed)
         return redirect(url_for(".by_code", code=copy.code if copy else codes.normal_code(typed) or "-"))
-    return render_template("copies/verify.html", unknown=None)
+    return render_template("public/verification/verify.html", unknown=None)
 
 
 @blueprint.get("/<code>/")
@@ -40,8 +40,12 @@ def start() -> ResponseReturnValue:
 @allow(Who.ANYONE)
 def by_code(code: str) -> ResponseReturnValue:
     if copy := verification.registered(db(), code):
-        return render_template("copies/by_code.html", copy=copy, turn=page_number(), at_once=_PAGES_AT_ONCE)
-    return render_template("copies/verify.html", unknown=code[:40], why=verification.why_not_found(code)), 404
+        return render_template(
+            "public/verification/by_code.html", copy=copy, turn=page_number(), at_once=_PAGES_AT_ONCE
+        )
+    return render_template(
+        "public/verification/verify.html", unknown=code[:40], why=verification.why_not_found(code)
+    ), 404
 
 
 @blueprint.get("/<code>/pages/<int:page>")
@@ -61,7 +65,7 @@ def _check_uploads(given: Sequence[FileStorage]) -> ResponseReturnValue:
     if not 1 <= len(given) <= _MOST_FILES:
         raise Problem(Message("Choose from 1 to %(most)s files.", most=_MOST_FILES))
     judged = [(_name(file), _check_upload(file, signature)) for file, signature in _with_their_signatures(given)]
-    return render_template("copies/verdict.html", judged=judged)
+    return render_template("public/verification/verdict.html", judged=judged)
 
 
 def _check_upload(file: FileStorage, signature: FileStorage | None) -> Verification:

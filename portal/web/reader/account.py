@@ -40,7 +40,7 @@ def _check_password(form: Form) -> None:
 @blueprint.get("")
 @allow(Who.SIGNED_IN)
 def show() -> ResponseReturnValue:
-    return render_template("accounts/show.html", id_number=identity.masked(service.id_number_of(db(), user())))
+    return render_template("reader/account/show.html", id_number=identity.masked(service.id_number_of(db(), user())))
 
 
 @blueprint.route("/details", methods=["GET", "POST"])
@@ -100,9 +100,9 @@ def second_factor() -> ResponseReturnValue:
             recovery = codes.enrol(db(), user(), secret, form.code.data)
             db().commit()
             del session["new secret"]
-            return render_template("accounts/recovery_codes.html", codes=recovery)
+            return render_template("reader/account/recovery_codes.html", codes=recovery)
     address = pyotp.TOTP(secret).provisioning_uri(name=user().login, issuer_name="Phong Doc")
-    return render_template("accounts/second_factor.html", form=form, secret=secret, qr=qr_code(address))
+    return render_template("reader/account/second_factor.html", form=form, secret=secret, qr=qr_code(address))
 
 
 @blueprint.route("/second-factor/off", methods=["GET", "POST"])

@@ -45,7 +45,7 @@ class InformationForm(DeliveryForm):
 @allow(Who.ANYONE)
 def start() -> ResponseReturnValue:
     if (user := visitor()) is None:
-        return render_template("reports/order.html", form=None)
+        return render_template("reader/information/order.html", form=None)
     answers = ordering.draft_of(db(), user) or ordering.Answers(category=user.category)
     form = InformationForm(data=asdict(answers) | asdict(Brief(**answers.brief)))
     form.fonds.choices = {"": Message("Any"), **catalogue.fonds_titles(db(), policy.PUBLIC)}
@@ -65,4 +65,4 @@ def start() -> ResponseReturnValue:
             ordering.keep_draft(db(), user, answers)
             db().commit()
             return redirect(url_for("ordering.purpose"), 303)
-    return render_template("reports/order.html", form=form)
+    return render_template("reader/information/order.html", form=form)

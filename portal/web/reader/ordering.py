@@ -27,7 +27,7 @@ blueprint.add_app_template_global(lambda: len(visitors.in_basket()), "basket_siz
 @blueprint.get("/basket")
 @allow(Who.ANYONE)
 def basket() -> ResponseReturnValue:
-    return render_template("requests/basket.html", records=baskets.records(db(), visitors.basket_owner()))
+    return render_template("reader/ordering/basket.html", records=baskets.records(db(), visitors.basket_owner()))
 
 
 @blueprint.post("/basket")
@@ -83,7 +83,7 @@ def service() -> ResponseReturnValue:
             ordering.check_service(db(), user(), answers)
             baskets.unfolded(db(), records)  # too many is said now, not after the last question
             return _go_on(answers, ".purpose")
-    return render_template("requests/service.html", form=form, paged=paged, typed=typed)
+    return render_template("reader/ordering/service.html", form=form, paged=paged, typed=typed)
 
 
 @blueprint.route("/order/purpose", methods=["GET", "POST"])
@@ -106,7 +106,7 @@ def purpose() -> ResponseReturnValue:
                 answers = replace(answers, **form.data)
                 ordering.check_purpose(db(), user(), answers)
                 return _go_on(answers, ".review")
-    return render_template("requests/purpose.html", form=form, evidence=uploads.of_draft(db(), user().id))
+    return render_template("reader/ordering/purpose.html", form=form, evidence=uploads.of_draft(db(), user().id))
 
 
 @blueprint.get("/order/review")
@@ -117,7 +117,7 @@ def review() -> ResponseReturnValue:
         return redirect(url_for(".purpose" if answers else "requests.listing"))
     quote = ordering.quote(db(), user(), answers, baskets.records(db(), visitors.basket_owner()))
     return render_template(
-        "requests/review.html", answers=answers, quote=quote, evidence=uploads.of_draft(db(), user().id)
+        "reader/ordering/review.html", answers=answers, quote=quote, evidence=uploads.of_draft(db(), user().id)
     )
 
 

@@ -27,7 +27,7 @@ def _own(code: str, *or_role: Role) -> tuple[Invoice, Request]:
 @blueprint.get("/fees")
 @allow(Who.ANYONE)
 def fees() -> ResponseReturnValue:
-    return render_template("fees/fees.html", tariff=tariff.in_force(db()))
+    return render_template("reader/payment/fees.html", tariff=tariff.in_force(db()))
 
 
 @blueprint.get("/invoices/<code>/receipt.pdf")

@@ -54,7 +54,7 @@ def viewer(code: str) -> ResponseReturnValue:
     found = [place.page for place in places if place.position == source.position]
     page = min(page_number() if "page" in request.args or not found else found[0], max(file.pages, 1))
     return render_template(
-        "copies/viewer.html",
+        "viewer.html",
         record=source.record,
         view=file,
         page=page,

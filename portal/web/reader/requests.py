@@ -50,7 +50,7 @@ def listing() -> ResponseReturnValue:
         joinedload(Item.record).selectinload(Record.restricted_children), joinedload(Item.invoice)
     )
     mine = sa.select(Request).where(Request.reader_id == user().id).options(loaded).order_by(Request.id.desc())
-    return render_template("requests/listing.html", page=paginate(mine, 20))
+    return render_template("reader/requests/listing.html", page=paginate(mine, 20))
 
 
 @blueprint.get("/requests/<code>")
@@ -59,7 +59,7 @@ def show(code: str) -> ResponseReturnValue:
     found = _own(code)
     notices.mark_seen(db(), user(), Notice.path == lifecycle.path_of(found))
     return render_template(
-        "requests/show.html",
+        "reader/requests/show.html",
         asked=found,
         copies=grants.by_item(db(), found),
         refunds=fees.refunds_of(db(), found.id),

@@ -19,7 +19,7 @@ blueprint = Blueprint("abbreviations", __name__, url_prefix="/staff/abbreviation
 def listing() -> ResponseReturnValue:
     if request.method == "GET":
         rows = db().scalars(sa.select(Abbreviation).order_by(Abbreviation.short)).all()
-        return render_template("search/abbreviations.html", rows=rows)
+        return render_template("staff/abbreviations/abbreviations.html", rows=rows)
     short, full = (tidy(request.form.get(name))[:200] for name in ("short", "full"))
     if not vietnamese.words(short) or not vietnamese.words(full):
         raise Problem(Message("Give both the abbreviation and the words that it stands for."))

@@ -17,7 +17,7 @@ blueprint = Blueprint("audit", __name__, url_prefix="/staff/audit")
 def entries() -> ResponseReturnValue:
     first, last = (typed_day(request.args[name]) if request.args.get(name) else None for name in ("from", "to"))
     page = paginate(reading.matching(tidy(request.args.get("q")), first, last))
-    return render_template("audit/entries.html", page=page, names=reading.actor_names(db(), page.rows))
+    return render_template("staff/audit/entries.html", page=page, names=reading.actor_names(db(), page.rows))
 
 
 @blueprint.post("/check")

@@ -26,7 +26,7 @@ def days() -> ResponseReturnValue:
     today = clock.today()
     national = {**calendar.national(today.year), **calendar.national(today.year + 1)}
     return render_template(
-        "requests/calendar.html",
+        "staff/calendar/calendar.html",
         changed=db().scalars(sa.select(CalendarDay).order_by(CalendarDay.day.desc()).limit(100)).all(),
         national=sorted((day, name) for day, name in national.items() if day >= today),
     )

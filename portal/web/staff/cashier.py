@@ -36,7 +36,7 @@ def invoices() -> ResponseReturnValue:
     if typed := tidy(request.args.get("q")).upper().replace(" ", ""):
         found = sa.select(Invoice).join(Request).where(sa.or_(Invoice.code == typed, Request.code == typed))
     page = paginate(found.order_by(Invoice.id.desc()))
-    return render_template("fees/invoices.html", page=page, requests=_requests_of(list(page.rows)))
+    return render_template("staff/cashier/invoices.html", page=page, requests=_requests_of(list(page.rows)))
 
 
 @blueprint.post("/payments/<code>/confirm")
@@ -51,7 +51,7 @@ def confirm(code: str) -> ResponseReturnValue:
 @allow(Role.CASHIER)
 def statement() -> ResponseReturnValue:
     if request.method == "GET":
-        return render_template("fees/statement.html", results=None)
+        return render_template("staff/cashier/statement.html", results=None)
     with originals.scratch_folder(archive()) as folder:
         request.files["statement"].save(folder / "statement")
         transfers = statements.read_transfers(folder / "statement")
@@ -59,14 +59,16 @@ def statement() -> ResponseReturnValue:
     for transfer in transfers:
         results.append((transfer, *remittances.take_transfer(db(), transfer, user())))
         db().commit()
-    return render_template("fees/statement.html", results=results)
+    return render_template("staff/cashier/statement.html", results=results)
 
 
 @blueprint.get("/payments/refunds")
 @allow(Role.CASHIER)
 def refunds() -> ResponseReturnValue:
     page = paginate(sa.select(Refund).where(Refund.done_at.is_(None)).order_by(Refund.id))
-    return render_template("fees/refunds.html", page=page, requests=_requests_of([one.invoice for one in page.rows]))
+    return render_template(
+        "staff/cashier/refunds.html", page=page, requests=_requests_of([one.invoice for one in page.rows])
+    )
 
 
 @blueprint.post("/payments/refunds/<int:refund_id>")
@@ -85,7 +87,7 @@ def daily() -> ResponseReturnValue:
     money = reconciliation.of_day(db(), day)
     if "xlsx" in request.args:
         return send_bytes(spreadsheets.workbook([reconciliation.as_sheet(money)]), f"doi-soat-{day}.xlsx")
-    return render_template("fees/daily.html", chosen=day, money=money)
+    return render_template("staff/cashier/daily.html", chosen=day, money=money)
 
 
 @blueprint.route("/tariff", methods=["GET", "POST"])
@@ -108,4 +110,4 @@ def tariff() -> ResponseReturnValue:
         except Problem as refusal:
             problem = say(refusal.message)
     dated = db().scalars(sa.select(Tariff).order_by(Tariff.valid_from.desc(), Tariff.id.desc()).limit(30)).all()
-    return render_template("fees/tariff.html", tariff=tariffs.in_force(db()), dated=dated, problem=problem)
+    return render_template("staff/cashier/tariff.html", tariff=tariffs.in_force(db()), dated=dated, problem=problem)

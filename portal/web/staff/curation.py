@@ -42,12 +42,12 @@ def find() -> ResponseReturnValue:
     if request.args.get("q"):
         offset = (number - 1) * search.PAGE_SIZE
         results = search.search(db(), read_question(request.args), offset=offset, facets=False, for_staff=True)
-        return render_template("catalogue/staff_find.html", results=results, number=number, last=results.last_page)
+        return render_template("staff/curation/find.html", results=results, number=number, last=results.last_page)
     changed = sa.or_(
         Record.withdrawn, Record.closed_until.is_not(None), Record.staff_access.in_(["conditional", "held"])
     )
     page = paginate(sa.select(Record).where(policy.STAFF, changed).order_by(Record.changed_at.desc(), Record.id))
-    return render_template("catalogue/staff_find.html", results=None, page=page)
+    return render_template("staff/curation/find.html", results=None, page=page)
 
 
 @blueprint.get("/records/<path:code>")
@@ -56,7 +56,7 @@ def record(code: str) -> ResponseReturnValue:
     found = _record(code)
     history = paginate(sa.select(AuditEntry).where(AuditEntry.record_id == found.id).order_by(AuditEntry.id.desc()), 30)
     return render_template(
-        "catalogue/staff_record.html",
+        "staff/curation/record.html",
         record=found,
         history=history,
         names=audit_log.actor_names(db(), history.rows),
@@ -98,7 +98,7 @@ def change_rules(code: str) -> ResponseReturnValue:
 @blueprint.get("/topics")
 @allow(*_KEEPERS)
 def topics() -> ResponseReturnValue:
-    return render_template("catalogue/staff_topics.html", page=paginate(sa.select(Topic).order_by(Topic.id.desc())))
+    return render_template("staff/curation/topics.html", page=paginate(sa.select(Topic).order_by(Topic.id.desc())))
 
 
 @blueprint.post("/topics")
@@ -114,7 +114,7 @@ def topic(topic_id: int) -> ResponseReturnValue:
     found, form = db().get(Topic, topic_id) or abort(404), request.form
     if request.method == "GET":
         return render_template(
-            "catalogue/staff_topic.html", topic=found, page=paginate(service.records_of(found, policy.STAFF))
+            "staff/curation/topic.html", topic=found, page=paginate(service.records_of(found, policy.STAFF))
         )
     if "delete" in form:
         service.delete_topic(db(), found)

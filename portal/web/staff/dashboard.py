@@ -24,4 +24,4 @@ def show() -> ResponseReturnValue:
     if "xlsx" in request.args:
         book = spreadsheets.workbook(one.as_sheet(language()) for one in figures)
         return send_bytes(book, f"thong-ke-{period.first}-{period.last}.xlsx", spreadsheets.MEDIA_TYPE)
-    return render_template("reports/dashboard.html", period=period, figures=figures)
+    return render_template("staff/dashboard/dashboard.html", period=period, figures=figures)

@@ -46,7 +46,9 @@ def _count(query: sa.Select[Any]) -> int:
 
 def _page(template: str, **values: Any) -> str:
     waiting = {"held": _count(held.awaiting_decision()), "disposal": _count(disposal.listed())}
-    return render_template(f"intake/{template}.html", waiting=waiting, statuses=_STATUSES, changes=_CHANGES, **values)
+    return render_template(
+        f"staff/intake/{template}.html", waiting=waiting, statuses=_STATUSES, changes=_CHANGES, **values
+    )
 
 
 def _pdf(name: str, write: Callable[[Path], None]) -> Response:

@@ -28,7 +28,7 @@ _NAMES = {
 @allow(Role.ARCHIVIST, Role.ADMINISTRATOR)
 def listing() -> ResponseReturnValue:
     page = paginate(sa.select(Job).order_by(Job.error.is_(None), Job.id))
-    return render_template("jobs/listing.html", page=page, names=_NAMES)
+    return render_template("staff/jobs/listing.html", page=page, names=_NAMES)
 
 
 @blueprint.post("/<int:job_id>/retry")

@@ -15,4 +15,4 @@ blueprint = Blueprint("outbox", __name__)
 @allow(Role.ADMINISTRATOR)
 def listing() -> ResponseReturnValue:
     page = paginate(sa.select(Mail).order_by(Mail.id.desc()))
-    return render_template("notices/outbox.html", page=page, decrypt=archive().keys.decrypt)
+    return render_template("staff/outbox/outbox.html", page=page, decrypt=archive().keys.decrypt)

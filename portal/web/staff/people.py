@@ -30,7 +30,7 @@ def listing() -> ResponseReturnValue:
     """Searching is a POST, which keeps identification numbers out of addresses and logs."""
     typed, calendar, days = tidy(request.form.get("q"))[:200], Calendar(db()), archive().settings.deadline_account
     return render_template(
-        "accounts/staff_listing.html",
+        "staff/people/listing.html",
         typed=typed,
         page=paginate(service.search(db(), typed)),
         masked=lambda person: identity.masked(service.id_number_of(db(), person)),
@@ -46,7 +46,7 @@ def create() -> ResponseReturnValue:
         with shown_on(form):
             person, password = service.open_for(db(), user(), form.particulars())
             db().commit()
-            return render_template("accounts/staff_password.html", person=person, password=password)
+            return render_template("staff/people/password.html", person=person, password=password)
     lead = Message("For a visitor or a new colleague. A phone number is enough.")
     return render_template(
         "form.html",
@@ -66,7 +66,7 @@ def show(user_id: int) -> ResponseReturnValue:
     audit.log(db(), "account.looked at", user().id, f"user {person.id}")
     db().commit()
     return render_template(
-        "accounts/staff_show.html",
+        "staff/people/show.html",
         person=person,
         id_number=service.id_number_of(db(), person),
         twins=db().scalars(same_number.limit(10)).all(),
@@ -99,7 +99,7 @@ def change(user_id: int) -> ResponseReturnValue:
     if action == "password":
         password = service.give_password(db(), user(), person)
         db().commit()
-        return render_template("accounts/staff_password.html", person=person, password=password)
+        return render_template("staff/people/password.html", person=person, password=password)
     if action == "second factor":
         service.clear_second_factor(db(), user(), person)
     elif action in (AccountState.ACTIVE, AccountState.REFUSED, AccountState.DISABLED):

@@ -53,7 +53,7 @@ def waiting() -> ResponseReturnValue:
     if name not in queue.LISTS:
         abort(404)
     return render_template(
-        "requests/queue.html",
+        "staff/queue/queue.html",
         lists=queue.LISTS,
         name=name,
         typed=typed,
@@ -73,7 +73,7 @@ def _screen(found: Request) -> str:
     counted = {item.record_id for item in unfinished if any(trial and trial.pages for _, trial in trials[item.id])}
     lines = deciding.price(db(), found, undecided, category) if undecided else []
     return render_template(
-        "requests/decide.html",
+        "staff/queue/decide.html",
         asked=found,
         id_number=accounts.id_number_of(db(), found.reader),
         category=category,

@@ -30,7 +30,7 @@ def listing() -> ResponseReturnValue:
                 Copy.recipient.contains(typed, autoescape=True),
             )
         )
-    return render_template("copies/register.html", page=paginate(found, 30))
+    return render_template("staff/register/register.html", page=paginate(found, 30))
 
 
 @blueprint.post("/<code>/revoke")

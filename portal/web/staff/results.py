@@ -30,7 +30,7 @@ def edit(code: str) -> ResponseReturnValue:
     asked = _request(code)
     result = db().get(Result, asked.id)
     return render_template(
-        "reports/edit.html",
+        "staff/results/edit.html",
         asked=asked,
         result=result,
         quoted=service.contents(db(), asked, result) if result else [],

@@ -14,7 +14,7 @@ from portal.web.paging import page_number
 
 def viewer(record: Record, view: PreparedView, content_url: str, back_url: str, lead: Message | None = None) -> str:
     return render_template(
-        "copies/viewer.html",
+        "viewer.html",
         record=record,
         view=view,
         page=min(page_number(), max(view.pages, 1)),

@@ -40,7 +40,9 @@ def show(item_id: int, position: int) -> ResponseReturnValue:
     db().commit()
     if trial.specimen is None:
         offers = dip_offers.may_offer(db(), item, user())
-        return render_template("requests/failed_trial.html", item=item, position=position, trial=trial, offers=offers)
+        return render_template(
+            "staff/trials/failed_trial.html", item=item, position=position, trial=trial, offers=offers
+        )
     assert item.record
     content = url_for(".content", item_id=item_id, position=position)
     lead = Message("This is how the copy will look. Its code and date are filled in when it is issued.")
