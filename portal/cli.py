@@ -1,4 +1,4 @@
-"""The `phongdoc` command. Each subcommand lives with its feature, and is imported only when it runs."""
+"""The `phongdoc` command. A subcommand is imported only when it runs."""
 
 import io
 import logging
@@ -8,32 +8,30 @@ from importlib import import_module
 from typing import Any
 
 import click
-import sqlalchemy as sa
 
-from indexer.messages import Problem
-from portal.terminal import print_json, warn
-
-COMMANDS = {
-    "audit": "portal.commands.audit",
-    "backup": "portal.commands.backups",
-    "check": "portal.commands.intake",
-    "copy": "portal.commands.copies",
-    "demo": "portal.commands.demo",
-    "doctor": "portal.commands.operations",
-    "fixity": "portal.commands.intake",
-    "index": "portal.commands.intake",
-    "init": "portal.commands.operations",
-    "move": "portal.commands.backups",
-    "pack": "portal.commands.intake",
-    "reindex": "portal.commands.search",
-    "restore": "portal.commands.backups",
-    "search": "portal.commands.search",
-    "serve": "portal.commands.operations",
-    "sweep": "portal.commands.operations",
-    "user": "portal.commands.accounts",
-    "verify": "portal.commands.copies",
-    "worker": "portal.commands.operations",
+# Each one's module, and its line in --help, which must not wait for the whole product to be imported.
+_LISTED = {
+    "audit": ("portal.commands.audit", "Check that the audit log is unchanged."),
+    "backup": ("portal.commands.backups", "Write a backup into an empty folder."),
+    "check": ("portal.commands.intake", "Report on packages, and store nothing."),
+    "copy": ("portal.commands.copies", "Issue copies of open documents at the counter."),
+    "demo": ("portal.commands.demo", "Build a sample archive, and serve it."),
+    "doctor": ("portal.commands.operations", "Say what this installation lacks."),
+    "fixity": ("portal.commands.intake", "Check the files against their checksums."),
+    "index": ("portal.commands.intake", "Index packages, finding aids and lists of fonds."),
+    "init": ("portal.commands.operations", "Prepare the data folder."),
+    "move": ("portal.commands.backups", "Copy the database into an empty one."),
+    "pack": ("portal.commands.intake", "Build AIPs from a catalogue workbook."),
+    "reindex": ("portal.commands.search", "Rebuild the search index."),
+    "restore": ("portal.commands.backups", "Restore a backup into an empty data folder."),
+    "search": ("portal.commands.search", "Search as the public does."),
+    "serve": ("portal.commands.operations", "Run the site and its background work."),
+    "sweep": ("portal.commands.operations", "Expire, delete and deliver whatever is due."),
+    "user": ("portal.commands.accounts", "Manage accounts."),
+    "verify": ("portal.commands.copies", "Check a certified copy, a certificate or a DIP."),
+    "worker": ("portal.commands.operations", "Run the background work, without the site."),
 }
+COMMANDS = {name: module for name, (module, _summary) in _LISTED.items()}
 
 
 class Commands(click.Group):
@@ -46,6 +44,10 @@ class Commands(click.Group):
         found = vars(import_module(COMMANDS[cmd_name])).values()
         return next(thing for thing in found if isinstance(thing, click.Command) and thing.name == cmd_name)
 
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_module, summary) in _LISTED.items()])
+
     def invoke(self, ctx: click.Context) -> Any:
         wants_json = "--json" in ctx.args
         try:
@@ -56,6 +58,8 @@ class Commands(click.Group):
             if os.environ.get("PHONGDOC_DEBUG"):
                 raise
             cause = _explain(error)
+        from portal.terminal import print_json, warn
+
         warn(f"Error: {cause}")
         if wants_json:
             print_json({"error": cause})
@@ -63,6 +67,10 @@ class Commands(click.Group):
 
 
 def _explain(error: Exception) -> str:
+    import sqlalchemy as sa
+
+    from indexer.messages import Problem
+
     if isinstance(error, Problem | OSError):
         return str(error)
     if isinstance(error, sa.exc.DBAPIError):

@@ -1,10 +1,34 @@
-"""Finds the same-named modules (`models`, `views`, `jobs`) of all feature packages."""
+"""The modules that hold tables and background work. They are imported late, since they stand above their users."""
 
 from importlib import import_module
-from pathlib import Path
 from types import ModuleType
+
+_LISTED = {
+    "models": (
+        "portal.accounts.models",
+        "portal.audit.models",
+        "portal.catalogue.models",
+        "portal.copies.models",
+        "portal.fees.models",
+        "portal.intake.models",
+        "portal.jobs.models",
+        "portal.notices.models",
+        "portal.reports.models",
+        "portal.requests.models",
+        "portal.search.models",
+    ),
+    "jobs": (
+        "portal.access.jobs",
+        "portal.accounts.jobs",
+        "portal.copies.jobs",
+        "portal.intake.jobs",
+        "portal.notices.jobs",
+        "portal.reports.jobs",
+        "portal.requests.jobs",
+    ),
+}
 
 
 def modules(pattern: str) -> list[ModuleType]:
-    found = sorted(Path(__file__).parent.glob(f"*/{pattern}.py"))
-    return [import_module(f"portal.{path.parent.name}.{path.stem}") for path in found]
+    """`pattern` is "models" or "jobs"."""
+    return [import_module(name) for name in _LISTED.get(pattern, ())]

@@ -6,18 +6,21 @@ from datetime import date, timedelta
 import sqlalchemy as sa
 
 from portal import clock
-from portal.accounts.models import User
 from portal.archive import Db
 from portal.audit.models import AuditEntry
-from portal.catalogue.models import Record
+from portal.database import Words
+
+# Accounts and the catalogue write to the log, so the log knows them only as tables.
+_users = sa.table("users", sa.column("id"), *(sa.column(name, Words) for name in ("email", "phone", "full_name"))).c
+_records = sa.table("records", sa.column("id"), sa.column("code", Words)).c
 
 
 def matching(text: str, first: date | None, last: date | None) -> sa.Select[AuditEntry]:
     """`text` is a request, invoice or record code, a sign-in name, or the start of a kind."""
     found = sa.select(AuditEntry).order_by(AuditEntry.id.desc())
     if text:
-        actors = sa.select(User.id).where(sa.or_(User.email == text.lower(), User.phone == text))
-        records = sa.select(Record.id).where(Record.code == text)
+        actors = sa.select(_users.id).where(sa.or_(_users.email == text.lower(), _users.phone == text))
+        records = sa.select(_records.id).where(_records.code == text)
         by_kind = AuditEntry.kind.startswith(text, autoescape=True)
         found = found.where(
             sa.or_(
@@ -32,4 +35,5 @@ def matching(text: str, first: date | None, last: date | None) -> sa.Select[Audi
 
 
 def actor_names(db: Db, entries: Iterable[AuditEntry]) -> dict[int, str]:
-    return dict(db.execute(sa.select(User.id, User.full_name).where(User.id.in_({e.actor_id for e in entries}))).all())
+    actors = {entry.actor_id for entry in entries}
+    return dict(db.execute(sa.select(_users.id, _users.full_name).where(_users.id.in_(actors))).all())

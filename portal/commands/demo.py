@@ -4,6 +4,7 @@ import shutil
 import click
 
 from indexer.messages import Message, Problem
+from portal import server
 from portal.archive import Archive
 from portal.copies import equipment
 from portal.demo import activity, holdings
@@ -76,4 +77,4 @@ def demo(port: int) -> None:
         click.echo("\nCtrl-C stops it.")
 
     logs.start(requests=False)
-    serving.serve(archive, "127.0.0.1", port, True, announce)
+    server.serve(archive, "127.0.0.1", port, True, announce)

@@ -6,9 +6,10 @@ from dataclasses import asdict
 
 import click
 
+from portal import server
 from portal.jobs import service as jobs
 from portal.operations import doctor as examination
-from portal.operations import logs, serving, setup
+from portal.operations import logs, setup
 from portal.operations import worker as background
 from portal.search import indexing
 from portal.settings import SETTINGS_FILE, load_settings
@@ -39,7 +40,7 @@ def serve(host: str, port: int, no_worker: bool) -> None:
     address = f"http://{f'[{host}]' if ':' in host else host}:{port}"
     archive = open_archive() if "base_url" in load_settings().model_fields_set else open_archive(base_url=address)
     logs.start()
-    serving.serve(archive, host, port, not no_worker, lambda: click.echo(f"Serving on {address}"))
+    server.serve(archive, host, port, not no_worker, lambda: click.echo(f"Serving on {address}"))
 
 
 @click.command()

@@ -2,8 +2,9 @@
 
 import re
 
-from flask import Response
 from lxml import etree
+
+from portal.moved import moved
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 Element = etree._Element
@@ -22,5 +23,4 @@ def root(namespace: str, tag: str) -> Element:
     return etree.Element(f"{{{namespace}}}{tag}", nsmap={None: namespace})
 
 
-def respond(document: Element, media_type: str = "text/xml") -> Response:
-    return Response(etree.tostring(document, xml_declaration=True, encoding="UTF-8"), mimetype=media_type)
+__getattr__ = moved({"respond": "portal.web.downloads:send_xml"})

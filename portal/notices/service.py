@@ -3,29 +3,28 @@
 import sqlalchemy as sa
 
 from indexer.messages import Message
-from portal.accounts.models import AccountState, Role, User
 from portal.archive import Db
 from portal.jobs import service as jobs
 from portal.notices.models import Mail, Notice
+from portal.notices.recipients import Recipient, staff_with
 from portal.translation import translate
 
 
-def notify(db: Db, user: User, message: Message, path: str, *, by_mail: bool = True) -> None:
+def notify(db: Db, user: Recipient, message: Message, path: str, *, by_mail: bool = True) -> None:
     """In the account, and by e-mail if the address is known to be the user's."""
-    if user.state == AccountState.CLOSED:
+    if user.state == "closed":
         return
     db.add(Notice(user_id=user.id, message=message, path=path))
     if by_mail and user.email_confirmed:
         send_mail(db, user, message, path)
 
 
-def notify_staff(db: Db, role: Role, message: Message, path: str) -> None:
-    for user in db.scalars(sa.select(User).where(User.is_staff, User.state == AccountState.ACTIVE)):
-        if user.has_role(role):
-            notify(db, user, message, path)
+def notify_staff(db: Db, role: str, message: Message, path: str) -> None:
+    for user in staff_with(db, role):
+        notify(db, user, message, path)
 
 
-def write_mail(db: Db, user: User, message: Message, path: str) -> Mail:
+def write_mail(db: Db, user: Recipient, message: Message, path: str) -> Mail:
     settings = db.settings
     text = translate(message, user.language)
     # Not greeted by name: anybody can register any name against somebody else's address.
@@ -42,16 +41,16 @@ def write_mail(db: Db, user: User, message: Message, path: str) -> Mail:
     return mail
 
 
-def send_mail(db: Db, user: User, message: Message, path: str) -> None:
+def send_mail(db: Db, user: Recipient, message: Message, path: str) -> None:
     if user.email:
         jobs.enqueue(db, "mail", mail_id=write_mail(db, user, message, path).id)
 
 
-def unseen(db: Db, user: User) -> int:
+def unseen(db: Db, user: Recipient) -> int:
     return db.scalar(sa.select(sa.func.count()).where(Notice.user_id == user.id, Notice.seen == sa.false())) or 0
 
 
-def mark_seen(db: Db, user: User, which: sa.ColumnElement[bool]) -> set[int]:
+def mark_seen(db: Db, user: Recipient, which: sa.ColumnElement[bool]) -> set[int]:
     """Commits, and only if something was new: most visits must not wait for a writer."""
     new = set(db.scalars(sa.select(Notice.id).where(Notice.user_id == user.id, Notice.seen == sa.false(), which)))
     if new:

@@ -1,22 +1,18 @@
-"""The production server, with its worker as a child process so that a heavy copy never slows a page."""
+"""What serving needs besides the site: a check that it is safe to expose, and a worker beside it."""
 
 import ipaddress
 import os
-import signal
 import subprocess
 import sys
-import threading
 import time
-from collections.abc import Callable
 
 import sqlalchemy as sa
-from waitress.server import create_server
 
 from indexer.messages import Message, Problem
 from portal.accounts import sign_in
 from portal.accounts.models import User
-from portal.app import LARGEST_FILE_TO_VERIFY, create_app
 from portal.archive import Archive
+from portal.moved import moved
 
 DEMO_PASSWORD = "Mau-PhongDoc-2025"
 
@@ -46,7 +42,8 @@ def check_exposure(archive: Archive, host: str) -> None:
         )
 
 
-def _keep_a_worker(archive: Archive) -> None:
+def keep_a_worker(archive: Archive) -> None:
+    """As a child process, so that background work never slows a page. It does not return."""
     settings = archive.settings
     environment = {**os.environ, "PHONGDOC_DATA": str(settings.data), "PHONGDOC_BASE_URL": settings.base_url}
     while True:
@@ -57,31 +54,4 @@ def _keep_a_worker(archive: Archive) -> None:
         time.sleep(2)
 
 
-def serve(archive: Archive, host: str, port: int, with_worker: bool, announce: Callable[[], None]) -> None:
-    check_exposure(archive, host)
-    settings = archive.settings
-    try:
-        server = create_server(
-            create_app(archive),
-            host=host,
-            port=port,
-            threads=settings.web_threads,
-            connection_limit=500,
-            asyncore_use_poll=True,
-            max_request_body_size=LARGEST_FILE_TO_VERIFY,
-            clear_untrusted_proxy_headers=not settings.proxies,
-            ident="phongdoc",
-        )
-    except (OSError, ValueError) as error:
-        raise Problem(
-            Message(
-                "Cannot listen on %(address)s: %(cause)s. Try another --port.",
-                address=f"{host}:{port}",
-                cause=str(error),
-            )
-        ) from None
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    if with_worker:
-        threading.Thread(target=_keep_a_worker, args=(archive,), daemon=True).start()
-    announce()
-    server.run()
+__getattr__ = moved({"serve": "portal.server:serve"})

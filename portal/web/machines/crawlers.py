@@ -7,8 +7,9 @@ from flask.typing import ResponseReturnValue
 from portal.access import policy
 from portal.catalogue import service as catalogue
 from portal.catalogue.models import Record
-from portal.feeds.markup import add, respond, root
+from portal.feeds.markup import add, root
 from portal.web.context import archive, db
+from portal.web.downloads import send_xml
 from portal.web.permissions import Who, allow
 
 blueprint = Blueprint("crawlers", __name__)
@@ -42,7 +43,7 @@ def sitemap() -> ResponseReturnValue:
     document = root(SITEMAPS, "sitemapindex")
     for number in range(last + 1):
         add(add(document, "sitemap"), "loc", f"{archive().settings.base_url}/sitemap-{number}.xml")
-    return respond(document)
+    return send_xml(document)
 
 
 @blueprint.get("/sitemap-<int:number>.xml")
@@ -59,7 +60,7 @@ def sitemap_part(number: int) -> ResponseReturnValue:
         address = add(document, "url")
         add(address, "loc", catalogue.address(settings, record))  # type: ignore[arg-type]
         add(address, "lastmod", record.changed_at.date())
-    return respond(document)
+    return send_xml(document)
 
 
 @blueprint.get("/robots.txt")
@@ -80,4 +81,4 @@ def opensearch() -> ResponseReturnValue:
     add(document, "InputEncoding", "UTF-8")
     add(document, "Url", type="text/html", template=f"{settings.base_url}/search?q={{searchTerms}}")
     add(document, "Url", type="application/json", template=f"{settings.base_url}/api/v1/search?q={{searchTerms}}")
-    return respond(document, "application/opensearchdescription+xml")
+    return send_xml(document, "application/opensearchdescription+xml")

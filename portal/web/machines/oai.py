@@ -1,8 +1,9 @@
 from flask import Blueprint, request
 from flask.typing import ResponseReturnValue
 
-from portal.feeds import markup, oai
+from portal.feeds import oai
 from portal.web.context import db
+from portal.web.downloads import send_xml
 from portal.web.permissions import Who, allow
 
 blueprint = Blueprint("oai", __name__)
@@ -11,4 +12,4 @@ blueprint = Blueprint("oai", __name__)
 @blueprint.route("/oai", methods=["GET", "POST"])
 @allow(Who.MACHINES)
 def answer() -> ResponseReturnValue:
-    return markup.respond(oai.answer(db(), request.values.to_dict(flat=False)))
+    return send_xml(oai.answer(db(), request.values.to_dict(flat=False)))

@@ -1,0 +1,30 @@
+"""Whom a notice goes to. Accounts send notices, so notices know them only by shape and as a table."""
+
+from typing import Protocol, cast
+
+import sqlalchemy as sa
+
+from portal.archive import Db
+from portal.database import Base
+
+
+class Recipient(Protocol):
+    @property
+    def id(self) -> int: ...
+    @property
+    def state(self) -> str: ...
+    @property
+    def email(self) -> str | None: ...
+    @property
+    def email_confirmed(self) -> bool: ...
+    @property
+    def language(self) -> str: ...
+
+
+def staff_with(db: Db, role: str) -> list[Recipient]:
+    """Those whose account is in use."""
+    db.flush()
+    users = Base.metadata.tables["users"].c
+    shape = sa.select(users.id, users.state, users.email, users.email_confirmed, users.language, users.roles)
+    staff = db.execute(shape.where(users.is_staff, users.state == "active"))
+    return [cast(Recipient, person) for person in staff if role in person.roles]
