@@ -34,7 +34,7 @@ class WorkerFailed(Problem):
 
 
 class _Worker:
-    def __init__(self, memory_bytes: int) -> None:
+    def __init__(self, memory_bytes: int, is_quiet: bool) -> None:
         # Ours to delete, since a process that is killed cannot.
         self._scratch = tempfile.mkdtemp(prefix="phongdoc-")
         self._process = subprocess.Popen(
@@ -48,7 +48,7 @@ class _Worker:
             ],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=None if os.environ.get("PHONGDOC_DEBUG") else subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL if is_quiet and not os.environ.get("PHONGDOC_DEBUG") else None,
             # OpenBLAS would set memory aside for every core, and that counts against the limit.
             env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
         )
@@ -69,10 +69,13 @@ class _Worker:
 
 
 class Workers:
-    """Up to `count` processes, started when first needed. `call` may be used from several threads."""
+    """Up to `count` processes, started when first needed. `call` may be used from several threads.
 
-    def __init__(self, count: int, memory_bytes: int = limits.PARSER_MEMORY_BYTES) -> None:
-        self.count, self._memory_bytes = count, memory_bytes
+    A `memory_bytes` of 0 sets no limit. Quiet workers' standard error is dropped, since parsers quote their files.
+    """
+
+    def __init__(self, count: int, memory_bytes: int = limits.PARSER_MEMORY_BYTES, *, is_quiet: bool = True) -> None:
+        self.count, self._memory_bytes, self._is_quiet = count, memory_bytes, is_quiet
         self._idle: queue.LifoQueue[_Worker | None] = queue.LifoQueue()
         self._started: set[_Worker] = set()
         self._closed = False
@@ -85,7 +88,7 @@ class Workers:
             if self._closed:
                 raise InterruptedError
             if worker is None:
-                self._started.add(worker := _Worker(self._memory_bytes))
+                self._started.add(worker := _Worker(self._memory_bytes, self._is_quiet))
             try:
                 result, failure = worker.call((seconds, function, arguments))
             except (EOFError, OSError, pickle.UnpicklingError):
@@ -116,6 +119,18 @@ class Workers:
         finally:
             threads.shutdown(wait=False, cancel_futures=True)
 
+    def rest(self) -> None:
+        """Ends the processes that have nothing to do. The next call starts another."""
+        idle = []
+        with suppress(queue.Empty):
+            while True:
+                idle.append(self._idle.get_nowait())
+        for worker in idle:
+            if worker:
+                self._started.discard(worker)
+                worker.stop()
+            self._idle.put(None)
+
     def __enter__(self) -> Self:
         return self
 
@@ -142,8 +157,9 @@ def serve() -> None:
     if sys.platform == "linux":
         import resource
 
-        with suppress(ValueError):
-            resource.setrlimit(resource.RLIMIT_DATA, (int(sys.argv[2]),) * 2)
+        if memory_bytes := int(sys.argv[2]):
+            with suppress(ValueError):
+                resource.setrlimit(resource.RLIMIT_DATA, (memory_bytes, memory_bytes))
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     with suppress(EOFError, BrokenPipeError):
         while True:

@@ -23,6 +23,7 @@ from portal.web import (
     paging,
     permissions,
     public,
+    ranges,
     reader,
     staff,
 )
@@ -66,6 +67,7 @@ def create_app(archive: Archive) -> Flask:
     limits.install(app, shared=archive.engine.dialect.name == "postgresql")
     CSRFProtect(app).exempt("portal.web.machines.oai.answer")  # harvesters may POST, and it changes nothing
     app.after_request(headers.add_headers)
+    app.after_request(ranges.hand_over_range)
     app.teardown_appcontext(context.close_db)
     errors.install(app)
     _prepare_templates(app, archive)

@@ -22,6 +22,10 @@ SQLITE_FILE = "phongdoc.sqlite"
 MASTER_KEY_FILE = "master.key"
 
 
+class RecordedRefusal(Problem):
+    """A refusal that must leave its trace, such as a failed sign-in. Whoever owns the transaction commits it."""
+
+
 class Archive:
     """Opening one creates the data folder and brings the schema up to date."""
 
@@ -47,8 +51,13 @@ class Archive:
 
     @contextmanager
     def transaction(self) -> Iterator["Db"]:
+        """Commits when the block ends. An error rolls it back, unless it is a `RecordedRefusal`."""
         with self.session() as db:
-            yield db
+            try:
+                yield db
+            except RecordedRefusal:
+                db.commit()
+                raise
             db.commit()
 
     def folder(self, name: str) -> Path:

@@ -21,6 +21,7 @@ _LISTED = {
         "portal.access.jobs",
         "portal.accounts.jobs",
         "portal.copies.jobs",
+        "portal.feeds.jobs",
         "portal.intake.jobs",
         "portal.notices.jobs",
         "portal.reports.jobs",

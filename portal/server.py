@@ -10,19 +10,41 @@ from waitress.server import create_server
 from indexer.messages import Message, Problem
 from portal.app import LARGEST_FILE_TO_VERIFY, create_app
 from portal.archive import Archive
+from portal.operations.presence import Presence
 from portal.operations.serving import check_exposure, keep_a_worker
+from portal.web.limits import SLOW_PLACES
+
+_OPEN_FILES, _FILES_OF_OUR_OWN = 8192, 400
+
+
+def _most_connections() -> int:
+    """A download takes two of the process's files. Windows can watch only 512 sockets."""
+    if sys.platform == "win32":
+        return 500
+    import resource
+
+    now, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if now != resource.RLIM_INFINITY and now < _OPEN_FILES:
+        now = _OPEN_FILES if most == resource.RLIM_INFINITY else min(_OPEN_FILES, most)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (now, most))
+        return max((now - _FILES_OF_OUR_OWN) // 2, 100)
+    return (_OPEN_FILES - _FILES_OF_OUR_OWN) // 2
 
 
 def serve(archive: Archive, host: str, port: int, with_worker: bool, announce: Callable[[], None]) -> None:
+    """Until the process is stopped. `announce` is called once the port is open."""
     check_exposure(archive, host)
+    archive.shared(Presence)
     settings = archive.settings
     try:
         server = create_server(
             create_app(archive),
             host=host,
             port=port,
-            threads=settings.web_threads,
-            connection_limit=500,
+            threads=settings.web_threads + SLOW_PLACES,
+            connection_limit=_most_connections(),
+            # Above this a thread would wait for its client. What is unsent waits in a file instead.
+            outbuf_high_watermark=sys.maxsize,
             asyncore_use_poll=True,
             max_request_body_size=LARGEST_FILE_TO_VERIFY,
             clear_untrusted_proxy_headers=not settings.proxies,

@@ -74,7 +74,7 @@ def register(db: Db, given: Particulars, password: str, language: str) -> None:
         again = Message(
             "Somebody tried to register with your details. If it was you, you can reset your password here."
         )
-        notices.send_mail(db, taken.holder, again, "/forgot-password")
+        notices.send_mail_on_request(db, taken.holder, again, "/forgot-password")
         return
     add(db, user, None)
     ask_to_confirm(db, user)
@@ -196,10 +196,12 @@ def holder_of_link(db: Db, token: str, purpose: str) -> User:
     return user
 
 
-def ask_to_confirm(db: Db, user: User) -> None:
-    if not user.email_confirmed:
-        asking = Message("Please confirm your e-mail address. Open the link below within 3 days.")
-        notices.send_mail(db, user, asking, f"/confirm/{_token(db, user, 'confirm')}")
+def ask_to_confirm(db: Db, user: User) -> bool:
+    """False if the address has been asked too often of late, and was not asked again."""
+    if user.email_confirmed:
+        return True
+    asking = Message("Please confirm your e-mail address. Open the link below within 3 days.")
+    return notices.send_mail_on_request(db, user, asking, f"/confirm/{_token(db, user, 'confirm')}")
 
 
 def confirm_email(db: Db, user: User) -> None:
@@ -213,7 +215,7 @@ def send_reset_link(db: Db, login: str) -> None:
         asking = Message(
             "Choose a new password. The link below works once, within an hour. If you did not ask, ignore it."
         )
-        notices.send_mail(db, user, asking, f"/reset-password/{_token(db, user, 'reset')}")
+        notices.send_mail_on_request(db, user, asking, f"/reset-password/{_token(db, user, 'reset')}")
 
 
 def change_password(db: Db, user: User, password: str) -> None:

@@ -13,7 +13,7 @@ from indexer.messages import Message, Problem
 from portal import clock, vietnamese
 from portal.accounts.identity import normal_login
 from portal.accounts.models import SignIn, User
-from portal.archive import Db
+from portal.archive import Db, RecordedRefusal
 from portal.audit import service as audit
 
 MOST_FAILURES = 5
@@ -76,27 +76,27 @@ def find_user(db: Db, login: str) -> User | None:
 
 
 def take_attempt(db: Db, user: User) -> bool:
-    """Count an attempt before it is judged, so that parallel guesses cannot pass the limit. Commits."""
+    """Count an attempt, unless the account is locked. It locks the row, so parallel guesses cannot pass the limit."""
     unlocked = sa.or_(User.locked_until.is_(None), User.locked_until <= clock.now())
     count = sa.case((User.locked_until.is_(None), User.failures + 1), else_=1)
     lock = sa.case((count >= MOST_FAILURES, sa.literal(clock.now() + LOCK, User.locked_until.type)), else_=None)
     taking = sa.update(User).where(User.id == user.id, unlocked).values(failures=count, locked_until=lock)
     taken = db.scalar(taking.returning(User.id).execution_options(synchronize_session=False))
-    db.commit()
     db.refresh(user)
     return taken is not None
 
 
 def refuse(db: Db, user: User | None, message: Message) -> Problem:
+    """What to raise, so that the failure is logged and stays counted."""
     audit.log(db, "sign-in.locked" if user and user.locked_until else "sign-in.failed", user.id if user else None)
-    db.commit()
-    return Problem(message)
+    return RecordedRefusal(message)
 
 
 def check_password(db: Db, login: str, password: str) -> User:
+    """The account that they open. Raises a `RecordedRefusal` that does not say which was wrong."""
     user = find_user(db, login)
-    may_try = user is not None and take_attempt(db, user)
-    if not (password_matches(user, password) and user and may_try):
+    is_right = password_matches(user, password)  # first, since it is slow and the count takes a lock
+    if user is None or not take_attempt(db, user) or not is_right:
         wrong = Message("The sign-in name or the password is wrong. Five failures lock an account for 15 minutes.")
         raise refuse(db, user, wrong)
     # The count starts again only when the second factor is passed too.
@@ -118,6 +118,7 @@ def start(db: Db, user: User, *, second_factor_passed: bool = False) -> str:
 
 
 def resume(db: Db, token: str) -> SignIn | None:
+    """The session, if it has been neither idle nor open too long. Using it keeps it alive."""
     current = db.get(SignIn, db.archive.keys.digest("sign-in", token))
     if current is None or not current.user.can_sign_in:
         return None
@@ -129,7 +130,6 @@ def resume(db: Db, token: str) -> SignIn | None:
         return None
     if idle > longest_idle / 15:  # not at every page, which would make each reader a writer
         db.execute(sa.update(SignIn).where(SignIn.digest == current.digest).values(seen_at=clock.now()))
-        db.commit()
     return current
 
 

@@ -50,6 +50,7 @@ class Record(Base):
     __table_args__ = (
         sa.Index(None, "parent_id", "visible", "ordinal", "id"),
         sa.Index(None, "fonds_id", "visible", "level"),
+        sa.Index(None, "fonds_id", "visible", "changed_at"),
         sa.Index(None, "level", "visible"),
     )
 

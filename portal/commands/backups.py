@@ -7,7 +7,7 @@ import click
 from indexer.messages import Problem
 from portal import database
 from portal.audit import service as audit
-from portal.operations import backup_forms, backups, transfer
+from portal.operations import backup_forms, backups, presence, transfer
 from portal.search import indexing
 from portal.settings import load_settings
 from portal.terminal import open_archive, warn
@@ -30,7 +30,9 @@ def backup(folder: Path, person: str, medium: str) -> None:
         warn("Warning: its keys are not sealed. Guard the folder, or set PHONGDOC_BACKUP_PASSPHRASE.")
     for name in manifest["missing"]:
         warn(f"Error: {name} is in the register but not on the disk.")
-    raise SystemExit(1 if manifest["missing"] else 0)
+    for name in manifest["damaged"]:
+        warn(f"Error: {name} is damaged: its SHA-256 is not the one in the register.")
+    raise SystemExit(1 if manifest["missing"] or manifest["damaged"] else 0)
 
 
 def _fault_of(check: Callable[[], object]) -> str:
@@ -66,9 +68,10 @@ def restore(folder: Path, person: str, reason: str) -> None:
 @click.argument("url", metavar="DATABASE-URL")
 def move(url: str) -> None:
     """Copy this installation's database into an empty one, such as PostgreSQL. Stop the site first."""
-    target = database.connect(url)
+    archive, target = open_archive(), database.connect(url)
     try:
-        counts = transfer.copy_rows(open_archive().engine, target)
+        with presence.alone(archive):
+            counts = transfer.copy_rows(archive.engine, target)
     finally:
         target.dispose()
     click.echo(f"Copied {sum(counts.values())} rows. Set PHONGDOC_DATABASE_URL to the new database and start the site.")

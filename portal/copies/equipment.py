@@ -1,5 +1,7 @@
 """The archive's fonts and signer, as its settings give them."""
 
+from dataclasses import replace
+
 from indexer.messages import Message, Problem
 from portal.archive import Archive
 from portal.copies.making import Marks
@@ -48,4 +50,12 @@ def require_signer(settings: Settings) -> SignerConfig:
 
 def signer_of(archive: Archive) -> Signer:
     """Opened each time, so that a renewed key is used without a restart."""
-    return open_signer(require_signer(archive.settings))
+    config = require_signer(archive.settings)
+    digest = archive.keys.digest("pin", f"{config.pkcs11_token} {config.pkcs11_pin}")[:16]
+    return open_signer(replace(config, refused_pin_mark=archive.folder("locks") / f"{digest}.refused-pin"))
+
+
+def forget_refused_pins(archive: Archive) -> None:
+    """A restart gives a PIN one more try, since the token may have been changed instead."""
+    for mark in archive.folder("locks").glob("*.refused-pin"):
+        mark.unlink(missing_ok=True)

@@ -54,10 +54,10 @@ def delete_expired(archive: Archive) -> int:
     due = sa.select(Copy).where(Copy.deleted_at.is_(None), Copy.last_day < clock.today() - timedelta(days=KEPT_DAYS))
     with archive.session() as db:
         copies = db.scalars(due).all()
-        for copy in copies:
-            if (folder := folder_of(archive, copy)).exists():
-                shutil.rmtree(folder)
-            copy.deleted_at = clock.now()
+    for copy in copies:
+        if (folder := folder_of(archive, copy)).exists():
+            shutil.rmtree(folder)
+        with archive.transaction() as db:
+            db.get_one(Copy, copy.id).deleted_at = clock.now()
             audit.log(db, "copy.deleted", None, f"copy {copy.code[:5]}")
-            db.commit()
     return len(copies)

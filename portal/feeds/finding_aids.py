@@ -45,12 +45,10 @@ def _describe(unit: Element, record: Record) -> None:
     if record.number:
         add(add(did, "note", label="Số, ký hiệu"), "p", record.number)
     for language in record.languages:
-        add(
-            add(did, "langmaterial"),
-            "language",
-            language,
-            **{"langcode" if len(language) == 3 else "scriptcode": language},
-        )
+        # ISO 15924 writes a script with a capital, and EAD's schema holds to that.
+        code = {"scriptcode": language.capitalize()} if len(language) == 4 else {"langcode": language}
+        is_coded = language.isascii() and language.isalpha() and len(language) in (3, 4)
+        add(add(did, "langmaterial"), "language", language, **(code if is_coded else {}))
     add(add(unit, "accessrestrict"), "p", translate(labels.ACCESS[record.access], "vi"))
     if record.description:
         add(add(unit, "scopecontent"), "p", record.description)
@@ -98,6 +96,12 @@ def _rows(records: Sequence[Record], family: Family) -> Iterator[list[str]]:
         access = translate(labels.ACCESS[record.access], "vi")
         yield [record.code, catalogue.cited_as(record), title, catalogue.written_dates(record), access]
         yield from _rows(family[record.id], family)
+
+
+def volumes_of(db: Db, fonds: Record) -> int:
+    """An empty fonds has one."""
+    children = db.scalar(sa.select(sa.func.count()).where(Record.parent_id == fonds.id, policy.PUBLIC)) or 1
+    return -(-children // VOLUME_SIZE)
 
 
 def as_paper(db: Db, fonds: Record, volume: int) -> tuple[str, list[Block]]:

@@ -1,5 +1,6 @@
 """OAI-PMH 2.0: oai_dc, a set for each fonds, and lasting notices of whatever stops being public."""
 
+import re
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime, timedelta
 from urllib.parse import quote, unquote, urlsplit
@@ -24,6 +25,16 @@ PAGE_SIZE = 200
 _LOCATION = "{http://www.w3.org/2001/XMLSchema-instance}schemaLocation"
 _DC_SCHEMA = f"{OAI}oai_dc.xsd"
 _STAMP = "%Y-%m-%dT%H:%M:%SZ"
+# What the protocol's schema allows. An answer repeats its arguments, so any other would make it invalid.
+_SPEC = r"[A-Za-z0-9\-_.!~*'()]+"
+_MOMENT = r"[0-9]{4}-[0-9]{2}-[0-9]{2}(T[0-9]{2}:[0-9]{2}:[0-5][0-9]Z)?"
+_SHAPES = {
+    "set": rf"{_SPEC}(:{_SPEC})*",
+    "metadataPrefix": _SPEC,
+    "identifier": r"([A-Za-z][A-Za-z0-9+.\-]*:)(?!//)([\w\-.!~*'();/?:@&=+$,]|%[0-9A-Fa-f]{2})+|[\w\-.]+",
+    "from": _MOMENT,
+    "until": _MOMENT,
+}
 Arguments = Mapping[str, str]
 
 
@@ -168,6 +179,22 @@ _VERBS: dict[str, tuple[set[str], set[str], Callable[[Db, Element, Arguments], N
 }
 
 
+def _checked(arguments: Mapping[str, list[str]]) -> Callable[[Db, Element, Arguments], None]:
+    """What answers the verb, if its arguments are in order."""
+    verbs = arguments.get("verb", [])
+    if len(verbs) != 1 or verbs[0] not in _VERBS:
+        raise OaiError("badVerb", "The verb is missing or unknown.")
+    required, optional, write = _VERBS[verbs[0]]
+    names = arguments.keys() - {"verb"}
+    is_complete = len(names) == 1 if "resumptionToken" in names else required <= names
+    if not is_complete or not names <= required | optional or any(len(values) > 1 for values in arguments.values()):
+        raise OaiError("badArgument", "An argument is missing, repeated or not allowed.")
+    for name in names & _SHAPES.keys():
+        if not re.fullmatch(_SHAPES[name], arguments[name][0]):
+            raise OaiError("badArgument", f"The value of {name} is not well formed.")
+    return write
+
+
 def answer(db: Db, arguments: Mapping[str, list[str]]) -> Element:
     document = root(OAI, "OAI-PMH")
     document.set(_LOCATION, f"{OAI} {OAI}OAI-PMH.xsd")
@@ -175,13 +202,7 @@ def answer(db: Db, arguments: Mapping[str, list[str]]) -> Element:
     given = {name: values[0] for name, values in arguments.items()}
     body, echoed = root(OAI, "error"), given
     try:
-        if given.get("verb") not in _VERBS or len(arguments["verb"]) > 1:
-            raise OaiError("badVerb", "The verb is missing or unknown.")
-        required, optional, write = _VERBS[given["verb"]]
-        names = given.keys() - {"verb"}
-        fits = len(names) == 1 if "resumptionToken" in names else required <= names
-        if not fits or not names <= required | optional or any(len(values) > 1 for values in arguments.values()):
-            raise OaiError("badArgument", "An argument is missing, repeated or not allowed.")
+        write = _checked(arguments)
         write(db, answered := root(OAI, given["verb"]), given)
         body = answered
     except OaiError as error:

@@ -1,86 +1,118 @@
-"""The `jobs` table is the truth, written with the change that owes the work. Huey only wakes a worker."""
+"""The `jobs` table is the outbox: a row is written with the change that owes the work, and outlives any crash.
+
+Huey queues, orders, delays and runs what the outbox hands it.
+"""
 
 import logging
 import threading
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import timedelta
-from functools import cache
+from datetime import datetime, timedelta
+from functools import cache, partial
 from typing import Any
 
 import sqlalchemy as sa
-from huey import PostgresHuey, SqliteHuey
+from huey import Huey, PostgresHuey, SqliteHuey
 
-from indexer.messages import Message, Problem
+from indexer.messages import Message
 from portal import clock, features
 from portal.archive import Archive, Db
+from portal.jobs import failures
+from portal.jobs.failures import MOST_ATTEMPTS as MOST_ATTEMPTS
+from portal.jobs.failures import GiveUp as GiveUp
+from portal.jobs.failures import TryLater as TryLater
+from portal.jobs.kinds import Lane, kind_of
 from portal.jobs.models import Job, JobState
 
 LEASE = timedelta(seconds=60)
-MOST_ATTEMPTS = 5
-_LONGEST_WAIT_SECONDS = 900
-_ADDED = "added jobs"
+_FOR_THE_QUEUE = "jobs for the queue"
 log = logging.getLogger(__name__)
 
 
-class TryLater(Problem):
-    """Something outside is away (a token, a mail server, a disk). The job waits for it, however long."""
-
-
-class GiveUp(Problem):
-    """Trying again would end the same way. The job fails at once, and waits for staff."""
-
-
 class Queue:
+    """One Huey for each lane. A task names only a job's row, so a task that arrives twice runs once."""
+
     def __init__(self, archive: Archive) -> None:
-        url = archive.engine.url
-        if url.get_backend_name() == "postgresql":
-            dsn = url.set(drivername="postgresql").render_as_string(hide_password=False)
-            self.huey = PostgresHuey("phongdoc", dsn=dsn, results=False, blocking=False, connect_timeout=5)
+        self.lanes = {lane: _open_huey(archive, lane) for lane in Lane}
+        self.huey = self.lanes[Lane.PAID]
+        # A worker replaces this, to run each job in another process.
+        self.runner: Callable[[int], None] = partial(run, archive)
+        self._tasks = {lane: huey.task(name="run_job")(self._run) for lane, huey in self.lanes.items()}
+
+    def wake(self, job_id: int, kind: str = "prepare", not_before: datetime | None = None, place: int = 0) -> None:
+        """`place` counts the jobs that were ordered with this one and stand before it.
+
+        So the first item of a small request goes before the second of a large one.
+        """
+        task = self._tasks[kind_of(kind).lane]
+        priority = kind_of(kind).priority - place
+        if not_before and not_before > clock.now():
+            task.schedule((job_id,), eta=not_before, priority=priority)
         else:
-            self.huey = SqliteHuey("phongdoc", filename=str(archive.settings.data / "queue.sqlite"), results=False)
-        self.wake = self.huey.task(name="run_job")(lambda job_id: run(archive, job_id))
+            task(job_id, priority=priority)
+
+    def job_ids(self) -> set[int]:
+        """Of all that is queued or delayed."""
+        return {task.args[0] for huey in self.lanes.values() for task in (*huey.pending(), *huey.scheduled())}
 
     def close(self) -> None:
-        self.huey.storage.close()
+        for huey in self.lanes.values():
+            huey.storage.close()
+
+    def _run(self, job_id: int) -> None:
+        self.runner(job_id)
+
+
+def _open_huey(archive: Archive, lane: Lane) -> Huey:
+    name, url = f"phongdoc_{lane}", archive.engine.url
+    if url.get_backend_name() == "postgresql":
+        dsn = url.set(drivername="postgresql").render_as_string(hide_password=False)
+        return PostgresHuey(name, dsn=dsn, results=False, blocking=False, connect_timeout=5)
+    return SqliteHuey(name, filename=str(archive.settings.data / "queue.sqlite"), results=False)
 
 
 def enqueue(db: Db, kind: str, subject: str = "", **arguments: Any) -> None:
     """Owe a call of `HANDLERS[kind](archive, **arguments)`. It may run twice, so handlers are idempotent."""
     job = Job(kind=kind, subject=subject, arguments=arguments)
     db.add(job)
-    db.info.setdefault(_ADDED, []).append(job)
+    _queue_on_commit(db, job)
+
+
+def _queue_on_commit(db: Db, job: Job) -> None:
+    db.info.setdefault(_FOR_THE_QUEUE, []).append((job, job.kind, job.due_at))
 
 
 @sa.event.listens_for(Db, "after_commit")
-def _wake_workers(db: Db) -> None:
+def _hand_to_the_queue(db: Db) -> None:
+    places = Counter[str]()
     try:
-        for job in db.info.pop(_ADDED, []):
+        for job, kind, due_at in db.info.pop(_FOR_THE_QUEUE, []):
             if key := sa.inspect(job).identity:  # reading job.id could need a query, and none can run here
-                db.archive.shared(Queue).wake(*key)
-    except Exception:  # the change is committed, and the next re-queue finds its job
-        log.exception("could not wake a worker")
-
-
-@cache
-def _handlers() -> dict[str, Callable[..., None]]:
-    return {kind: call for module in features.modules("jobs") for kind, call in getattr(module, "HANDLERS", {}).items()}
+                db.archive.shared(Queue).wake(key[0], kind, due_at, places[kind])
+                places[kind] += 1
+    except Exception:  # the change is committed, and `requeue_due` finds its job
+        log.exception("could not queue a job")
 
 
 def _is_due() -> sa.ColumnElement[bool]:
+    """A running job is due when its lease has run out."""
     return sa.and_(Job.state != JobState.FAILED, Job.due_at <= clock.now())
 
 
-def _due(archive: Archive) -> list[int]:
+def _due(archive: Archive) -> dict[int, str]:
     with archive.session() as db:
-        return list(db.scalars(sa.select(Job.id).where(_is_due()).order_by(Job.due_at, Job.id).limit(500)))
+        return dict(db.execute(sa.select(Job.id, Job.kind).where(_is_due()).order_by(Job.due_at, Job.id)).all())
 
 
 def requeue_due(archive: Archive) -> None:
+    """Hands Huey what it has lost or never got: after a crash, a restore or an upgrade."""
     queue = archive.shared(Queue)
-    if not queue.huey.pending_count():
-        for job_id in _due(archive):
-            queue.wake(job_id)
+    due = _due(archive)
+    queued = queue.job_ids() if due else set()
+    for job_id, kind in due.items():
+        if job_id not in queued:
+            queue.wake(job_id, kind)
 
 
 def run_due(archive: Archive) -> None:
@@ -91,19 +123,58 @@ def run_due(archive: Archive) -> None:
 
 
 def run(archive: Archive, job_id: int) -> None:
-    claim = sa.update(Job).where(Job.id == job_id, _is_due()).returning(Job)
+    """One attempt, in this process. Nothing happens if the job is done, not due, or with another worker."""
     with archive.transaction() as db:
-        job = db.scalar(claim.values(state=JobState.RUNNING, due_at=clock.now() + LEASE, attempts=Job.attempts + 1))
+        job = _claim(db, job_id)
     if job is None:
         return
     try:
         with _renewed_lease(archive, job_id):
             _handlers()[job.kind](archive, **job.arguments)
     except Exception as error:  # whatever it was, staff must see it and be able to retry
-        _record_failure(archive, job, error)
+        with _unfinished(archive, job_id) as stored:
+            failures.note_error(stored or job, error)
     else:
         with archive.transaction() as db:
             db.execute(sa.delete(Job).where(Job.id == job_id))
+
+
+def record_death(archive: Archive, job_id: int, cause: Message) -> None:
+    """For whoever saw the job's process end."""
+    with _unfinished(archive, job_id) as job:
+        if job and job.state != JobState.FAILED:
+            if job.state == JobState.WAITING:  # it died before it could count its attempt
+                job.attempts += 1
+            failures.note_death(job, cause)
+
+
+@contextmanager
+def _unfinished(archive: Archive, job_id: int) -> Iterator[Job | None]:
+    """The job's row, to be changed. If it then waits, Huey delays it until it is due."""
+    with archive.transaction() as db:
+        job = db.get(Job, job_id)
+        yield job
+        if job and job.state == JobState.WAITING:
+            _queue_on_commit(db, job)
+
+
+def _claim(db: Db, job_id: int) -> Job | None:
+    leased = sa.update(Job).where(Job.id == job_id, _is_due()).values(due_at=clock.now() + LEASE)
+    job = db.scalar(leased.returning(Job))
+    if job is None:
+        return None
+    if job.state == JobState.RUNNING:  # its last worker died, and nobody was there to see it
+        if failures.has_died_enough(job, failures.DIED):
+            job.state = JobState.FAILED
+            return None
+        job.error = failures.DIED
+    job.state, job.attempts = JobState.RUNNING, job.attempts + 1
+    return job
+
+
+@cache
+def _handlers() -> dict[str, Callable[..., None]]:
+    return {kind: call for module in features.modules("jobs") for kind, call in getattr(module, "HANDLERS", {}).items()}
 
 
 @contextmanager
@@ -127,29 +198,13 @@ def _renewed_lease(archive: Archive, job_id: int) -> Iterator[None]:
         renewer.join()
 
 
-def _record_failure(archive: Archive, job: Job, error: Exception) -> None:
-    if isinstance(error, Problem):
-        message = error.message
-    elif isinstance(error, OSError):
-        message = Message("A disk or a folder failed: %(cause)s.", cause=error.strerror or type(error).__name__)
-    else:
-        log.exception("job %s (%s) failed", job.id, job.kind)
-        message = Message("Unexpected error (%(cause)s). The server's log has more.", cause=type(error).__name__)
-    waits = isinstance(error, TryLater | OSError | sa.exc.OperationalError) or job.attempts < MOST_ATTEMPTS
-    waits = waits and not isinstance(error, GiveUp)
-    pause = timedelta(seconds=min(10 * 2 ** min(job.attempts, 10), _LONGEST_WAIT_SECONDS))
-    state = JobState.WAITING if waits else JobState.FAILED
-    with archive.transaction() as db:
-        db.execute(
-            sa.update(Job).where(Job.id == job.id).values(state=state, due_at=clock.now() + pause, error=message)
-        )
-
-
 def failed(db: Db, subject: str) -> list[Job]:
+    """The subject's jobs that wait for staff."""
     return list(db.scalars(sa.select(Job).where(Job.subject == subject, Job.state == JobState.FAILED)))
 
 
 def retry(db: Db, job: Job) -> None:
+    """At once, and with all its attempts before it."""
     if job.state != JobState.RUNNING:
         job.state, job.due_at, job.attempts = JobState.WAITING, clock.now(), 0
-        db.info.setdefault(_ADDED, []).append(job)
+        _queue_on_commit(db, job)

@@ -28,3 +28,10 @@ def staff_with(db: Db, role: str) -> list[Recipient]:
     shape = sa.select(users.id, users.state, users.email, users.email_confirmed, users.language, users.roles)
     staff = db.execute(shape.where(users.is_staff, users.state == "active"))
     return [cast(Recipient, person) for person in staff if role in person.roles]
+
+
+def take_turn(db: Db, recipient: Recipient) -> None:
+    """Locks their row, so that requests made at one moment are counted one after another."""
+    db.flush()
+    users = Base.metadata.tables["users"]
+    db.execute(sa.update(users).where(users.c.id == recipient.id).values(language=users.c.language))

@@ -1,13 +1,18 @@
 """Notices name a request but never a record, so no restriction can come too late for them."""
 
+from datetime import timedelta
+
 import sqlalchemy as sa
 
 from indexer.messages import Message
+from portal import clock
 from portal.archive import Db
 from portal.jobs import service as jobs
 from portal.notices.models import Mail, Notice
-from portal.notices.recipients import Recipient, staff_with
-from portal.translation import translate
+from portal.notices.recipients import Recipient, staff_with, take_turn
+from portal.translation import LANGUAGES, translate
+
+_MOST_ON_REQUEST = {timedelta(hours=1): 3, timedelta(days=1): 6}
 
 
 def notify(db: Db, user: Recipient, message: Message, path: str, *, by_mail: bool = True) -> None:
@@ -24,6 +29,20 @@ def notify_staff(db: Db, role: str, message: Message, path: str) -> None:
         notify(db, user, message, path)
 
 
+def alert_staff(db: Db, role: str, message: Message, path: str) -> None:
+    """For a fault that repeats, such as mail's own: in the account only, and not again while it is unread."""
+    for user in staff_with(db, role):
+        unread = sa.select(Notice.message).where(
+            Notice.user_id == user.id, Notice.seen == sa.false(), Notice.path == path
+        )
+        if message not in db.scalars(unread).all():
+            notify(db, user, message, path, by_mail=False)
+
+
+def _subject(text: str) -> str:
+    return " ".join(text.partition(". ")[0].split()).rstrip(".")
+
+
 def write_mail(db: Db, user: Recipient, message: Message, path: str) -> Mail:
     settings = db.settings
     text = translate(message, user.language)
@@ -33,7 +52,7 @@ def write_mail(db: Db, user: Recipient, message: Message, path: str) -> Mail:
     mail = Mail(
         user_id=user.id,
         recipient=user.email,
-        subject=" ".join(text.partition(". ")[0].split()).rstrip("."),
+        subject=_subject(text),
         body_encrypted=db.archive.keys.encrypt(body),
     )
     db.add(mail)
@@ -46,14 +65,27 @@ def send_mail(db: Db, user: Recipient, message: Message, path: str) -> None:
         jobs.enqueue(db, "mail", mail_id=write_mail(db, user, message, path).id)
 
 
+def send_mail_on_request(db: Db, user: Recipient, message: Message, path: str) -> bool:
+    """For mail that anybody can cause. False, and nothing is sent, if the address has had enough of its kind."""
+    if not user.email:
+        return True
+    take_turn(db, user)
+    subjects = {_subject(translate(message, language)) for language in LANGUAGES}
+    alike = sa.select(sa.func.count()).where(Mail.recipient == user.email, Mail.subject.in_(subjects))
+    for period, most in _MOST_ON_REQUEST.items():
+        if (db.scalar(alike.where(Mail.created_at > clock.now() - period)) or 0) >= most:
+            return False
+    send_mail(db, user, message, path)
+    return True
+
+
 def unseen(db: Db, user: Recipient) -> int:
     return db.scalar(sa.select(sa.func.count()).where(Notice.user_id == user.id, Notice.seen == sa.false())) or 0
 
 
 def mark_seen(db: Db, user: Recipient, which: sa.ColumnElement[bool]) -> set[int]:
-    """Commits, and only if something was new: most visits must not wait for a writer."""
+    """Returns those that were new. It writes only if any were: most visits must not wait for a writer."""
     new = set(db.scalars(sa.select(Notice.id).where(Notice.user_id == user.id, Notice.seen == sa.false(), which)))
     if new:
         db.execute(sa.update(Notice).where(Notice.id.in_(new)).values(seen=True))
-        db.commit()
     return new

@@ -1,21 +1,29 @@
 """Handing mail to the archive's mail server. With none set, mail stays in the outbox."""
 
+import email.policy
 import smtplib
 import ssl
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from email.header import Header
 from email.message import EmailMessage
-from email.utils import format_datetime, formataddr
+from email.utils import format_datetime
 from pathlib import Path
 
-from indexer.messages import Message, Problem
+import sqlalchemy as sa
+
+from indexer.messages import Message
 from portal import clock
 from portal.archive import Archive
-from portal.jobs.service import TryLater
+from portal.jobs.service import GiveUp, TryLater
+from portal.notices import service as notices
 from portal.notices.models import Mail
 from portal.settings import Settings
 
-_TOO_LARGE = 552
+_PERMANENT, _TOO_LARGE = 500, 552
+# Headers go out as we encode them. Python 3.11 would fold them again, and lose a space between encoded words.
+_POLICY = email.policy.default.clone(refold_source="none")
+_STOPPED = Message("An e-mail could not be sent, and will not be tried again. See the background jobs.")
 
 
 @contextmanager
@@ -35,36 +43,58 @@ def connection(settings: Settings) -> Iterator[smtplib.SMTP]:
     except smtplib.SMTPRecipientsRefused as error:
         status = min(code for code, _ in error.recipients.values())
         refusal = Message("The mail server refused the recipient (code %(status)s).", status=status)
-        raise (Problem if status >= 500 else TryLater)(refusal) from None
+        raise (GiveUp if status >= _PERMANENT else TryLater)(refusal) from None
     except OSError as error:
-        raise TryLater(Message("The mail server does not take mail: %(cause)s.", cause=str(error))) from error
+        refusal = Message("The mail server does not take mail: %(cause)s.", cause=str(error))
+        raise (GiveUp if _is_permanent(error) else TryLater)(refusal) from error
+
+
+def _is_permanent(error: OSError) -> bool:
+    """RFC 5321 4.2.1: what got a 5yz reply is not to be repeated as it is. Nor will a missing feature appear."""
+    if isinstance(error, smtplib.SMTPResponseException):
+        return error.smtp_code >= _PERMANENT
+    return isinstance(error, smtplib.SMTPNotSupportedError | ssl.SSLCertVerificationError)
 
 
 def deliver(archive: Archive, mail_id: int, attachments: Sequence[tuple[Path, str]] = ()) -> bool:
     """Whether the mail went out now, whole. If the server finds it too large, it goes without its attachments."""
-    settings = archive.settings
-    with archive.transaction() as db:
+    with archive.session() as db:
         mail = db.get(Mail, mail_id)
-        if mail is None or mail.sent_at or not settings.smtp_host:
-            return False
-        sender = settings.archive_email or "phongdoc@localhost"
-        letter = EmailMessage()
-        letter["From"] = formataddr((settings.archive_name, sender))
-        letter["To"] = mail.recipient
-        letter["Subject"] = mail.subject
-        letter["Date"] = format_datetime(clock.now())
-        # The same on a retry, so that mailboxes show it once.
-        letter["Message-ID"] = (
-            f"<{archive.keys.digest('mail', f'{mail.id} {mail.created_at}')[:32]}@{sender.partition('@')[2]}>"
-        )
-        letter.set_content(archive.keys.decrypt(mail.body_encrypted), cte="base64")
-        for path, media_type in attachments:
-            family, _, kind = media_type.partition("/")
-            letter.add_attachment(path.read_bytes(), maintype=family, subtype=kind, filename=path.name)
-        with connection(settings) as server:
+    if mail is None or mail.sent_at or not archive.settings.smtp_host:
+        return False
+    letter = _letter(archive, mail, attachments)
+    try:
+        with connection(archive.settings) as server:
             whole = _send(server, letter)
-        mail.sent_at, mail.body_encrypted = clock.now(), ""
+    except GiveUp:
+        with archive.transaction() as db:
+            notices.alert_staff(db, "administrator", _STOPPED, "/staff/jobs")
+        raise
+    with archive.transaction() as db:
+        db.execute(sa.update(Mail).where(Mail.id == mail_id).values(sent_at=clock.now(), body_encrypted=""))
     return whole
+
+
+def _letter(archive: Archive, mail: Mail, attachments: Sequence[tuple[Path, str]]) -> EmailMessage:
+    sender = archive.settings.archive_email or "phongdoc@localhost"
+    letter = EmailMessage(_POLICY)
+    letter.set_raw("From", f"{_encoded(archive.settings.archive_name, 'From')}\n <{sender}>")
+    letter["To"] = mail.recipient
+    letter.set_raw("Subject", _encoded(mail.subject, "Subject"))
+    letter["Date"] = format_datetime(clock.now())
+    # The same on a retry, so that mailboxes show it once.
+    identity = archive.keys.digest("mail", f"{mail.id} {mail.created_at}")[:32]
+    letter["Message-ID"] = f"<{identity}@{sender.partition('@')[2]}>"
+    letter.set_content(archive.keys.decrypt(mail.body_encrypted), cte="base64")
+    for path, media_type in attachments:
+        family, _, kind = media_type.partition("/")
+        letter.add_attachment(path.read_bytes(), maintype=family, subtype=kind, filename=path.name)
+    return letter
+
+
+def _encoded(words: str, header: str) -> str:
+    """As RFC 2047 words, with every space inside one."""
+    return Header(" ".join(words.split()), "utf-8", header_name=header).encode(maxlinelen=76)
 
 
 def _send(server: smtplib.SMTP, letter: EmailMessage) -> bool:

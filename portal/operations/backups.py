@@ -21,6 +21,7 @@ from portal.archive import SQLITE_FILE, Archive
 from portal.copies.models import Copy, CopyFile
 from portal.keys import write_private
 from portal.operations import transfer
+from portal.requests import numbering
 from portal.settings import SETTINGS_FILE, Settings
 
 FORMAT = 1
@@ -66,8 +67,8 @@ def _opened_secrets(settings: Settings, stored: dict[str, Any]) -> dict[str, byt
     return {name: base64.b64decode(content) for name, content in stored["files"].items()}
 
 
-def _snapshot(archive: Archive, target: Path) -> list[str]:
-    """The database as one SQLite file, whichever kind it is. Returns the copies' files that it names."""
+def _snapshot(archive: Archive, target: Path) -> dict[str, str]:
+    """The database as one SQLite file, whichever kind it is. Returns each copy's file that it names, and its SHA-256."""
     snapshot = database.connect(f"sqlite:///{target}")
     if archive.engine.dialect.name == "sqlite":
         with (
@@ -79,11 +80,11 @@ def _snapshot(archive: Archive, target: Path) -> list[str]:
         transfer.copy_rows(archive.engine, snapshot)
     with snapshot.connect() as connection:
         live_files = (
-            sa.select(Copy.code, CopyFile.name)
+            sa.select(Copy.code, CopyFile.name, CopyFile.sha256)
             .join(CopyFile)
             .where(Copy.deleted_at.is_(None), Copy.last_day >= clock.today())
         )
-        names = [f"copies/{code}/{name}" for code, name in connection.execute(live_files)]
+        names = {f"copies/{code}/{name}": sha256 for code, name, sha256 in connection.execute(live_files)}
     snapshot.dispose()
     return names
 
@@ -98,7 +99,8 @@ def back_up(archive: Archive, folder: Path) -> dict[str, Any]:
     _require_empty(folder)
     folder.chmod(0o700)
     names, missing = [SQLITE_FILE, SECRETS], []
-    for name in _snapshot(archive, folder / SQLITE_FILE):
+    registered = _snapshot(archive, folder / SQLITE_FILE)
+    for name in registered:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         try:
             shutil.copyfile(archive.settings.data / name, folder / name)
@@ -106,12 +108,14 @@ def back_up(archive: Archive, folder: Path) -> dict[str, Any]:
         except FileNotFoundError:
             missing.append(name)
     write_private(folder / SECRETS, _sealed_secrets(archive.settings))
+    checksums = {name: _sha256(folder / name) for name in names}
     manifest = {
         "format": FORMAT,
         "made_at": clock.now().isoformat(),
         "bytes": sum((folder / name).stat().st_size for name in names),
-        "files": {name: _sha256(folder / name) for name in names},
+        "files": checksums,
         "missing": missing,
+        "damaged": [name for name in names if registered.get(name, checksums[name]) != checksums[name]],
     }
     write_private(folder / MANIFEST, json.dumps(manifest, indent=1).encode())
     return manifest
@@ -151,12 +155,14 @@ def restore(settings: Settings, folder: Path) -> dict[str, Any]:
         (settings.data / name).parent.mkdir(parents=True, exist_ok=True, mode=0o700)
         shutil.copyfile(folder / name, settings.data / name)
     draft = shutil.copyfile(folder / SQLITE_FILE, settings.data / "restoring.sqlite")
-    if target is None:
-        draft.replace(settings.data / SQLITE_FILE)
-        return manifest
     source = database.connect(f"sqlite:///{draft}")
     with source.begin() as connection:
         database.upgrade(connection)
+        numbering.start_a_series(connection)
+    if target is None:
+        source.dispose()
+        draft.replace(settings.data / SQLITE_FILE)
+        return manifest
     transfer.copy_rows(source, target)
     source.dispose()
     target.dispose()

@@ -4,11 +4,17 @@ import logging
 import threading
 from collections.abc import Callable
 
+from huey.consumer import Consumer
+
 from indexer.messages import Problem
 from portal import clock, features
 from portal.archive import Archive
+from portal.copies import equipment
 from portal.database import Fact
 from portal.jobs import service as jobs
+from portal.jobs.kinds import Lane
+from portal.operations.job_processes import JobProcesses, places_in
+from portal.operations.presence import Presence
 from portal.search import indexing
 
 LAST_SWEEP = "last sweep"
@@ -30,10 +36,14 @@ def sweep(archive: Archive) -> list[str]:
     return failures
 
 
-def _run_jobs(archive: Archive) -> None:
-    huey = archive.shared(jobs.Queue).huey
-    while task := huey.dequeue():
-        huey.execute(task)
+class _Consumer(Consumer):  # type: ignore[misc]
+    def _set_signal_handlers(self) -> None:
+        """Several run in one process, whose signals are not theirs to take."""
+
+
+def _consumer_of(archive: Archive, lane: Lane) -> _Consumer:
+    huey = archive.shared(jobs.Queue).lanes[lane]
+    return _Consumer(huey, workers=places_in(lane, archive.settings), periodic=False, max_delay=0.5)
 
 
 def _index(archive: Archive) -> None:
@@ -58,8 +68,23 @@ def _repeat(work: Callable[[Archive], object], archive: Archive, seconds: float,
 
 def run(archive: Archive, stop: threading.Event) -> None:
     """Until `stop` is set. A job cut short is taken up again when its lease runs out."""
-    loops: list[tuple[Callable[[Archive], object], float]] = [(sweep, 60), (jobs.requeue_due, 5), (_index, 1)]
-    for work, seconds in loops + [(_run_jobs, 0.2)] * archive.settings.worker_threads:
+    archive.shared(Presence)
+    equipment.forget_refused_pins(archive)
+    processes = JobProcesses(archive)
+    archive.shared(jobs.Queue).runner = processes.run
+
+    def rest(_archive: Archive) -> None:
+        processes.rest()
+
+    for work, seconds in ((sweep, 60), (jobs.requeue_due, 5), (_index, 1), (rest, 300)):
         threading.Thread(target=_repeat, args=(work, archive, seconds, stop), daemon=True).start()
-    while not stop.wait(1):  # in steps, so that Windows sees Ctrl-C
-        pass
+    consumers = [_consumer_of(archive, lane) for lane in Lane]
+    try:
+        for consumer in consumers:
+            consumer.start()
+        while not stop.wait(1):  # in steps, so that Windows sees Ctrl-C
+            pass
+    finally:
+        for consumer in consumers:
+            consumer.stop()
+        processes.close()

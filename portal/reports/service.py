@@ -106,7 +106,8 @@ def approve(db: Db, request_id: int, actor: User) -> None:
 
 
 def publish(archive: Archive, request_id: int) -> None:
-    with archive.session() as db:
+    """The job. The result is read in one transaction, written and signed in none, and entered in another."""
+    with archive.transaction() as db:
         request, result = db.get_one(Request, request_id), db.get_one(Result, request_id)
         item = request.items[0]
         if item.state != State.PAID or result.state != ResultState.APPROVED:
@@ -115,7 +116,6 @@ def publish(archive: Archive, request_id: int) -> None:
             result.state = ResultState.EDITING
             emptied = lifecycle.about(request, Message("Every record in its result has since been restricted."))
             notices.notify_staff(db, Role.ARCHIVIST, emptied, f"/staff/results/{request.code}")
-            db.commit()
             return
         paper = printing.compose(db, request, result.introduction, quoted)
         order, approved_as = delivering.order_for(db, item), item.approved_as or Access.OPEN

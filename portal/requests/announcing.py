@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import sqlalchemy as sa
+
 from indexer.messages import Message
 from portal import clock
 from portal.archive import Db
@@ -13,14 +15,12 @@ from portal.requests.models import Delivery, Item, Request, State
 
 def announce_ready(db: Db, request: Request, no_longer_awaited: Sequence[Item]) -> None:
     """The reader hears once a round, when nothing more of it is being made."""
-    unfinished = {item.invoice_id for item in request.items_in(State.PAID)}
-    for invoice_id in {item.invoice_id for item in no_longer_awaited} - unfinished:
-        ready = {
-            item.id: item.last_day
-            for item in request.items_in(State.READY)
-            if item.invoice_id == invoice_id and item.last_day and item.last_day >= clock.today()
-        }
-        if not ready:
+    for invoice_id in {item.invoice_id for item in no_longer_awaited}:
+        in_round = sa.select(Item.id, Item.last_day).where(Item.request_id == request.id, Item.invoice_id == invoice_id)
+        if db.execute(in_round.where(Item.state == State.PAID).limit(1)).first():
+            continue
+        readable = in_round.where(Item.state == State.READY, Item.last_day >= clock.today()).order_by(Item.id)
+        if not (ready := {item_id: last_day for item_id, last_day in db.execute(readable) if last_day}):
             continue
         day = clock.written_day(min(ready.values()))
         news = Message("It is ready. You can open it until the end of %(day)s.", day=day)

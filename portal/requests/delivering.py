@@ -28,19 +28,28 @@ from portal.requests.workshop_orders import order_for as order_for
 
 def owed(request: Request, item_ids: Sequence[int]) -> list[Item]:
     """Paid for, not yet made, and still within its approval."""
-    paid = request.items_in(State.PAID)
-    return [item for item in paid if item.id in item_ids and item.last_day and item.last_day >= clock.today()]
+    return _owed_among([item for item in request.items if item.id in item_ids])
+
+
+def _owed_among(items: Sequence[Item]) -> list[Item]:
+    return [item for item in items if item.state == State.PAID and item.last_day and item.last_day >= clock.today()]
+
+
+def _lock_what_is_owed(db: Db, request_id: int, item_ids: Sequence[int]) -> tuple[Request, list[Item]]:
+    """What was restricted or replaced since its approval is taken out first."""
+    request, items = lifecycle.lock_items(db, request_id, item_ids)
+    setbacks.recheck(db, request, _owed_among(items))
+    return request, _owed_among(items)
 
 
 def prepare(archive: Archive, request_id: int, item_ids: Sequence[int]) -> None:
+    """The job. Making takes long, so it stands between two short transactions and holds no lock."""
     with archive.session() as db:
-        request = lifecycle.lock(db, request_id)
-        setbacks.recheck(db, request, owed(request, item_ids))
-        paying.set_aside(db, request, [item for item in owed(request, item_ids) if lifecycle.is_on_paper(item)])
-        items = owed(request, item_ids)
-        db.commit()
-        if not items:
-            return
+        with db.begin():
+            request, items = _lock_what_is_owed(db, request_id, item_ids)
+            paying.set_aside(db, request, [item for item in items if lifecycle.is_on_paper(item)])
+            if not (items := _owed_among(items)):
+                return
         parts = [
             Part(item.record, item.approved_as or Access.OPEN, item.id, item.pages) for item in items if item.record
         ]
@@ -51,9 +60,7 @@ def prepare(archive: Archive, request_id: int, item_ids: Sequence[int]) -> None:
         ):
             shop.make(parts)
             with archive.transaction() as locked:
-                request = lifecycle.lock(locked, request_id)
-                setbacks.recheck(locked, request, owed(request, item_ids))
-                still_owed = owed(request, item_ids)
+                request, still_owed = _lock_what_is_owed(locked, request_id, item_ids)
                 if [(item.id, item.edition) for item in still_owed] == [(item.id, item.edition) for item in items]:
                     shop.enter(locked)
                     mark_ready(locked, request, still_owed)
@@ -76,7 +83,7 @@ def _telling_of_failure(archive: Archive, request_id: int) -> Iterator[None]:
         yield
     except CannotCopy as failure:
         with archive.transaction() as db:
-            request = lifecycle.lock(db, request_id)
+            request = lifecycle.lock_row(db, request_id)
             stopped = Message("A copy did not match its original and was stopped. Our staff are looking into it.")
             lifecycle.tell(db, request, stopped)
             waiting = lifecycle.about(request, Message("A paid copy was stopped, and needs your decision."))
@@ -103,10 +110,11 @@ def mail_copies(archive: Archive, mail_id: int, item_ids: Sequence[int]) -> None
         if sum(file.size for copy in attached for file in copy.files) > archive.settings.mail_attachment_mb * 2**20:
             attached = []
         files = [(copies.path_of(archive, file), file.media_type) for copy in attached for file in copy.files]
-        if smtp.deliver(archive, mail_id, files):
-            for copy in attached:
-                grants.record_use(db, copy, None, "mailed")
-            db.commit()
+        copy_ids = [copy.id for copy in attached]
+    if smtp.deliver(archive, mail_id, files):
+        with archive.transaction() as db:
+            for copy_id in copy_ids:
+                grants.record_use(db, db.get_one(Copy, copy_id), None, "mailed")
 
 
 def hand_over(db: Db, request_id: int, item_ids: Collection[int], actor: User, remark: str) -> None:

@@ -1,6 +1,6 @@
 """The life of a requested item, as one table. Nothing else writes an item's state."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from enum import Enum, auto
 from typing import Any
 
@@ -15,7 +15,7 @@ from portal.catalogue.models import Record
 from portal.copies.models import Kind
 from portal.fees import pricing
 from portal.fees import service as fees
-from portal.fees.models import Invoice
+from portal.fees.models import Invoice, InvoiceState
 from portal.notices import service as notices
 from portal.requests.calendar import Calendar
 from portal.requests.models import Delivery, Event, Item, Request, State
@@ -60,12 +60,15 @@ TRANSITIONS: dict[Step, tuple[tuple[State, ...], State]] = {
     Step.EXPIRE: ((State.READY,), State.EXPIRED),
 }
 
-_record = selectinload(Request.items).joinedload(Item.record)
-WITH_RECORDS = (
+_record = joinedload(Item.record)
+_WHAT_AN_ITEM_NEEDS = (
     _record.selectinload(Record.files),
     _record.selectinload(Record.restricted_children),
     _record.joinedload(Record.parent).joinedload(Record.parent),
     _record.selectinload(Record.link).selectinload(Record.files),
+)
+WITH_RECORDS = (
+    selectinload(Request.items).options(*_WHAT_AN_ITEM_NEEDS),
     selectinload(Request.invoices),
     joinedload(Request.reader),
 )
@@ -76,14 +79,32 @@ def find(db: Db, code: str) -> Request | None:
 
 
 def lock(db: Db, request_id: int) -> Request:
-    """Wait for whoever else is changing the request, then read it afresh."""
-    db.flush()
-    db.execute(sa.update(Request).where(Request.id == request_id).values(revision=Request.revision + 1))
-    db.expire_all()
+    """Wait for whoever else is changing the request, then read it afresh, with every item and its record."""
+    _take_lock(db, request_id)
     return db.scalars(sa.select(Request).where(Request.id == request_id).options(*WITH_RECORDS)).one()
 
 
+def lock_row(db: Db, request_id: int) -> Request:
+    """As `lock`, for a change that looks at no item."""
+    _take_lock(db, request_id)
+    return db.get_one(Request, request_id)
+
+
+def lock_items(db: Db, request_id: int, item_ids: Collection[int]) -> tuple[Request, Sequence[Item]]:
+    """As `lock`, reading only these items, so that work on one costs the same in a request of any size."""
+    request = lock_row(db, request_id)
+    items = sa.select(Item).where(Item.id.in_(item_ids)).order_by(Item.id).options(*_WHAT_AN_ITEM_NEEDS)
+    return request, [item for item in db.scalars(items) if item.request_id == request_id]
+
+
+def _take_lock(db: Db, request_id: int) -> None:
+    db.flush()
+    db.execute(sa.update(Request).where(Request.id == request_id).values(revision=Request.revision + 1))
+    db.expire_all()
+
+
 def move(item: Item, step: Step) -> None:
+    """Raises if the table has no such step from the item's state."""
     allowed, target = TRANSITIONS[step]
     if item.state not in allowed:
         raise Problem(Message("Somebody has just dealt with this. The page now shows how it stands."))
@@ -94,16 +115,21 @@ def lose(db: Db, items: Iterable[Item], step: Step) -> None:
     """End items undelivered, and flag for refund whatever was paid for them alone."""
     for item in items:
         move(item, step)
-        if item.invoice and item.invoice.state == "paid":
-            lost = {other.record_id for other in item.request.items_in(*LOST)}
-            repaid = fees.repeated_lines(db, item.invoice)
-            lines = [
-                line
-                for line in item.invoice.lines
-                if item.record_id in (line["record_ids"] or [None]) and line not in repaid
-            ]
-            amount = sum(line["amount"] for line in lines if lost.issuperset(line["record_ids"]))
+        if item.invoice and item.invoice.state == InvoiceState.PAID:
+            amount = _paid_in_vain(db, item, item.invoice)
             fees.flag_refund(db, item.invoice, amount, Message("Paid for, but not delivered"))
+
+
+def _paid_in_vain(db: Db, item: Item, invoice: Invoice) -> int:
+    """A line may cover several records, such as a dossier's reading fee. It is owed back with the last of them."""
+    lost = {other.record_id for other in item.request.items_in(*LOST)}
+    repaid = fees.repeated_lines(db, invoice)
+    amount = 0
+    for line in invoice.lines:
+        covers_the_item = item.record_id in (line["record_ids"] or [None])
+        if covers_the_item and lost.issuperset(line["record_ids"]) and line not in repaid:
+            amount += line["amount"]
+    return amount
 
 
 def needs_approver(item: Item) -> bool:

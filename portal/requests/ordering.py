@@ -19,7 +19,7 @@ from portal.catalogue.models import Record, Standing
 from portal.copies import equipment, page_ranges
 from portal.copies.models import Kind
 from portal.fees import pricing, tariff
-from portal.requests import basket, deciding, grants, lifecycle, trying, uploads
+from portal.requests import basket, deciding, grants, lifecycle, numbering, trying, uploads
 from portal.requests.models import Delivery, Draft, Item, Request, State
 
 ON_PAPER = (Delivery.COUNTER, Delivery.POST)
@@ -182,7 +182,7 @@ def send(db: Db, user: User, answers: Answers, offer: Quote) -> Request:
     )
     db.add(request)
     db.flush()
-    request.code = f"YC-{clock.today().year}-{request.id:06}"
+    request.code = numbering.code_for(db, request.id)
     lifecycle.set_deadline(db, request)
     audit.log(db, "request.sent", user.id, request.code, request.kind)
     lifecycle.tell(db, request, Message("The archive has received it."))

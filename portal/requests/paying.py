@@ -17,6 +17,8 @@ from portal.requests import lifecycle
 from portal.requests.lifecycle import Step
 from portal.requests.models import Delivery, Item, Request
 
+NOT_ONES_OWN = Message("Nobody confirms their own payment.")
+
 
 def release(db: Db, request: Request, items: Sequence[Item]) -> None:
     """Start delivering items that are approved and owe nothing."""
@@ -57,7 +59,7 @@ def receive(
     """None if this very payment is already recorded."""
     request = lifecycle.lock(db, invoice.request_id)
     if cashier and cashier.id == request.reader_id:
-        raise Problem(Message("Nobody confirms their own payment."))
+        raise Problem(NOT_ONES_OWN)
     if fees.known_payment(db, channel, reference):
         return None
     if invoice.state == InvoiceState.LAPSED and _is_wanted_no_more(db, request, invoice):
@@ -89,7 +91,7 @@ def by_hand_reference(invoice: Invoice) -> str:
 
 def confirm_by_hand(db: Db, invoice: Invoice, channel: Channel, cashier: User) -> None:
     """A cashier has the full amount: in cash, or seen in the archive's bank account."""
-    lifecycle.lock(db, invoice.request_id)
+    lifecycle.lock_row(db, invoice.request_id)
     if not fees.is_payable(invoice):
         raise Problem(
             Message("Invoice %(code)s is no longer waiting for payment. Nothing was recorded.", code=invoice.code)

@@ -44,8 +44,8 @@ def _make_and_enter(db: Db, item: Item, file: File | None, actor: User) -> None:
     with workshop(db.archive, order) as shop:
         shop.make_printout(Part(item.record, item.approved_as or Access.OPEN, item.id, item.pages), file)
         with db.archive.transaction() as locked:
-            request = lifecycle.lock(locked, item.request_id)
-            if not setbacks.may_hand_over(locked.get_one(Item, item.id)):
+            request, (current,) = lifecycle.lock_items(locked, item.request_id, [item.id])
+            if not setbacks.may_hand_over(current):
                 raise Problem(Message("There is nothing to hand over, or a record has just been restricted."))
             if not _printed(grants.by_item(locked, request).get(item.id, []), file):  # else a colleague was quicker
                 shop.enter(locked, actor.id)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from indexer.messages import Message, Problem
+from indexer.messages import Message
 from portal import labels
 from portal.accounts.models import User
 from portal.archive import Db
@@ -45,7 +45,8 @@ def take_transfer(db: Db, transfer: Transfer, cashier: User) -> tuple[bool, Mess
     if len(named) != 1:
         return False, Message("It names several invoices") if named else Message("It names no invoice of ours")
     invoice = named[0]
-    lifecycle.lock(db, invoice.request_id)
+    if lifecycle.lock_row(db, invoice.request_id).reader_id == cashier.id:
+        return False, paying.NOT_ONES_OWN
     known = fees.transfer_references(db, invoice)
     if transfer.reference not in known and any(map(transfer.may_repeat, known)):
         return False, Message("Not recorded: it may be a transfer that an earlier statement gave in another layout")
@@ -56,11 +57,5 @@ def take_transfer(db: Db, transfer: Transfer, cashier: User) -> tuple[bool, Mess
         and not fees.known_payment(db, Channel.TRANSFER, transfer.reference)
     ):
         by_hand.reference = transfer.reference  # the same money, not a second payment
-    try:
-        outcome = paying.receive(
-            db, invoice, Channel.TRANSFER, transfer.reference, transfer.amount, cashier, transfer.day
-        )
-    except Problem as problem:
-        db.rollback()
-        return False, problem.message
+    outcome = paying.receive(db, invoice, Channel.TRANSFER, transfer.reference, transfer.amount, cashier, transfer.day)
     return outcome in (None, Outcome.SETTLED), labels.OUTCOME[outcome] if outcome else Message("Already recorded")

@@ -49,7 +49,7 @@ def cancel(db: Db, request_id: int) -> None:
 def write_message(db: Db, request_id: int, author: User, text: str) -> None:
     if not text or len(text) > 2000:
         raise Problem(Message("Write a message of up to 2,000 characters."))
-    request = lifecycle.lock(db, request_id)
+    request = lifecycle.lock_row(db, request_id)
     request.awaits_reply = author.id == request.reader_id
     if request.awaits_reply:
         lifecycle.note(db, request, Message("Message from the reader"), text)
@@ -69,10 +69,12 @@ def set_day(db: Db, actor: User, day: date, is_working: bool | None, note: str) 
 
 
 def _each(archive: Archive, which: sa.Select[int]) -> Iterator[tuple[Db, Request]]:
+    """Each request, locked, in a transaction of its own."""
     with archive.session() as db:
-        for request_id in db.scalars(which.distinct()).all():
+        request_ids = db.scalars(which.distinct()).all()
+    for request_id in request_ids:
+        with archive.transaction() as db:
             yield db, lifecycle.lock(db, request_id)
-            db.commit()
 
 
 def _with_items(*conditions: sa.ColumnElement[bool]) -> sa.Select[int]:

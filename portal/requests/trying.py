@@ -68,22 +68,21 @@ def retry_making(db: Db, request: Request, item: Item) -> None:
 
 
 def try_next(archive: Archive, item_ids: Sequence[int]) -> None:
-    """The job. It tries one item and queues itself for the rest, so that paid work gets its turn in between."""
+    """The job. It tries one item and queues itself for the rest, so that other requests get their turn in between."""
     first, rest = item_ids[:1], item_ids[1:]
     with archive.session() as db:
         item = db.get_one(Item, first[0])
-        waiting, code = _untried(archive, item) if item.state in _NOT_YET_MADE else [], item.request.code
-        db.commit()
+        code, still_owed = item.request.code, [rest]
         try:
-            for subject in waiting:
+            for subject in _untried(archive, item) if item.state in _NOT_YET_MADE else []:
                 trials.run(archive, subject)
         except Problem:  # such as a package that is away: it waits in a job of its own, and holds up no other
             if not rest:
                 raise
-            jobs.enqueue(db, "try copies", code, item_ids=first)
-        if rest:
-            jobs.enqueue(db, "try copies", code, item_ids=rest)
-        db.commit()
+            still_owed.insert(0, first)
+    with archive.transaction() as db:
+        for ids in filter(None, still_owed):
+            jobs.enqueue(db, "try copies", code, item_ids=ids)
 
 
 def try_small_ones(db: Db, request_id: int, item_ids: Collection[int]) -> None:

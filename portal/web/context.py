@@ -4,8 +4,9 @@ from typing import cast
 
 from flask import current_app, g
 
+from indexer.messages import Problem
 from portal.accounts.models import User
-from portal.archive import Archive, Db
+from portal.archive import Archive, Db, RecordedRefusal
 
 
 def archive() -> Archive:
@@ -31,3 +32,11 @@ def visitor() -> User | None:
 def user() -> User:
     """For views whose rule already requires signing in."""
     return cast(User, g.user)
+
+
+def end_with(problem: Problem) -> None:
+    """Ends the transaction of a request that was refused."""
+    if isinstance(problem, RecordedRefusal):
+        db().commit()
+    else:
+        db().rollback()

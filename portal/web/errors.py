@@ -9,7 +9,7 @@ from flask_wtf.csrf import CSRFError
 from werkzeug.exceptions import HTTPException
 
 from indexer.messages import Message, Problem
-from portal.web.context import close_db
+from portal.web.context import close_db, end_with
 from portal.web.forms import back
 from portal.web.language import say
 
@@ -46,8 +46,7 @@ def _http_error(error: HTTPException) -> ResponseReturnValue:
 
 
 def _refusal(problem: Problem) -> ResponseReturnValue:
-    if "db" in g:
-        g.db.rollback()
+    end_with(problem)
     if request.method != "POST":
         return error_page(400, problem.message)
     flash(say(problem.message), "error")

@@ -14,7 +14,7 @@ from werkzeug import Response
 from wtforms.validators import StopValidation
 
 from indexer.messages import Message, Problem
-from portal.web.context import db
+from portal.web.context import db, end_with
 from portal.web.language import say
 
 
@@ -130,7 +130,7 @@ def shown_on(form: Form) -> Iterator[None]:
     try:
         yield
     except Problem as problem:
-        db().rollback()
+        end_with(problem)
         if problem.field in form:
             form[problem.field].errors = [*form[problem.field].errors, say(problem.message)]
         else:

@@ -46,7 +46,10 @@ def check_permission() -> ResponseReturnValue | None:
     allowed = rule_of(request.endpoint)
     if Who.MACHINES in allowed:
         return None
-    current = sign_in.resume(db(), session["sign_in"]) if "sign_in" in session else None
+    current = None
+    if "sign_in" in session:
+        current = sign_in.resume(db(), session["sign_in"])
+        db().commit()
     g.sign_in = current
     g.user = user = current.user if current and not current.awaits_second_factor else None
     if Who.ANYONE in allowed:

@@ -16,6 +16,8 @@ class SignerConfig:
     pkcs11_pin: str = field(default="", repr=False)
     chain: Path | None = None
     timestamp_url: str = ""
+    # A file by which processes tell each other that the token refused this PIN.
+    refused_pin_mark: Path | None = None
 
 
 class SignerUnavailable(Problem):

@@ -3,10 +3,11 @@
 import hashlib
 import threading
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import Any, TypeVar
 
 import pkcs11
+from filelock import FileLock
 from pkcs11 import Attribute, KeyType, Mechanism, ObjectClass
 from pkcs11.util.ec import encode_ecdsa_signature
 
@@ -45,14 +46,9 @@ class TokenKey:
                 # The token may have been pulled out. Some drivers then fail, and some just find no keys.
                 with suppress(pkcs11.PKCS11Error, SignerUnavailable):
                     return work(_sessions[config])
-            if config in _refused_pins:
-                raise _wrong_pin()
             try:
-                _sessions[config] = _log_in(config)
+                _sessions[config] = _log_in_unless_refused(config)
                 return work(_sessions[config])
-            except (pkcs11.PinIncorrect, pkcs11.PinInvalid, pkcs11.PinLenRange, pkcs11.PinLocked) as error:
-                _refused_pins.add(config)
-                raise _wrong_pin() from error
             except (pkcs11.PKCS11Error, RuntimeError, OSError) as error:
                 raise SignerUnavailable(
                     Message(
@@ -89,6 +85,20 @@ class TokenKey:
         renewals = (Certificate.load(found[Attribute.VALUE]) for found in own)
         newest = max(renewals, key=lambda certificate: certificate.not_valid_after)
         return newest, [Certificate.load(found[Attribute.VALUE]) for found in stored]
+
+
+def _log_in_unless_refused(config: SignerConfig) -> Any:
+    mark = config.refused_pin_mark
+    with FileLock(f"{mark}.lock") if mark else nullcontext():
+        if config in _refused_pins or (mark and mark.exists()):
+            raise _wrong_pin()
+        try:
+            return _log_in(config)
+        except (pkcs11.PinIncorrect, pkcs11.PinInvalid, pkcs11.PinLenRange, pkcs11.PinLocked) as error:
+            _refused_pins.add(config)
+            if mark:
+                mark.touch()
+            raise _wrong_pin() from error
 
 
 def _log_in(config: SignerConfig) -> Any:

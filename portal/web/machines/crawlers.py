@@ -10,6 +10,7 @@ from portal.catalogue.models import Record
 from portal.feeds.markup import add, root
 from portal.web.context import archive, db
 from portal.web.downloads import send_xml
+from portal.web.limits import slow
 from portal.web.permissions import Who, allow
 
 blueprint = Blueprint("crawlers", __name__)
@@ -37,9 +38,10 @@ def _last_part() -> int:
 
 @blueprint.get("/sitemap.xml")
 @allow(Who.MACHINES)
+@slow
 def sitemap() -> ResponseReturnValue:
     if not (last := _last_part()):
-        return sitemap_part(0)
+        return _addresses(0)
     document = root(SITEMAPS, "sitemapindex")
     for number in range(last + 1):
         add(add(document, "sitemap"), "loc", f"{archive().settings.base_url}/sitemap-{number}.xml")
@@ -48,9 +50,12 @@ def sitemap() -> ResponseReturnValue:
 
 @blueprint.get("/sitemap-<int:number>.xml")
 @allow(Who.MACHINES)
+@slow
 def sitemap_part(number: int) -> ResponseReturnValue:
-    if number > _last_part():
-        abort(404)
+    return _addresses(number) if number <= _last_part() else abort(404)
+
+
+def _addresses(number: int) -> Response:
     settings, document = archive().settings, root(SITEMAPS, "urlset")
     topics = [f"/topics/{topic.slug}" for topic in catalogue.published_topics(db())]
     for path in ["/"] if number else ["/", "/fonds", "/topics", *topics]:  # a part may not be empty

@@ -4,6 +4,7 @@ from flask.typing import ResponseReturnValue
 from portal.feeds import oai
 from portal.web.context import db
 from portal.web.downloads import send_xml
+from portal.web.limits import slow
 from portal.web.permissions import Who, allow
 
 blueprint = Blueprint("oai", __name__)
@@ -11,5 +12,6 @@ blueprint = Blueprint("oai", __name__)
 
 @blueprint.route("/oai", methods=["GET", "POST"])
 @allow(Who.MACHINES)
+@slow
 def answer() -> ResponseReturnValue:
     return send_xml(oai.answer(db(), request.values.to_dict(flat=False)))

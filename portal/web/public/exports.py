@@ -1,6 +1,6 @@
 """Downloads of the public catalogue."""
 
-from flask import Blueprint, Response, abort, request
+from flask import Blueprint, abort, render_template, request, send_file
 from flask.typing import ResponseReturnValue
 
 from indexer.kinds import Level
@@ -8,11 +8,12 @@ from indexer.writing import safe_name
 from portal import spreadsheets
 from portal.access import policy
 from portal.catalogue.models import Record
-from portal.feeds import finding_aids
+from portal.feeds import finding_aids, shelf
 from portal.search import service as search
 from portal.search.question import read_question
-from portal.web.context import archive, db
-from portal.web.downloads import send_bytes, send_paper
+from portal.web.context import db
+from portal.web.downloads import send_bytes
+from portal.web.limits import slow
 from portal.web.paging import page_number
 from portal.web.permissions import Who, allow
 
@@ -41,26 +42,38 @@ def _fonds(code: str) -> Record:
     return record if record and record.level == Level.FONDS else abort(404)
 
 
+def _finding_aid(fonds: Record, volume: int | None, name: str, media_type: str) -> ResponseReturnValue:
+    """The file, or 202 and a page that asks again by itself."""
+    wanted = shelf.Wanted(fonds.id, volume)
+    if path := shelf.fetch(db(), wanted):
+        return send_file(path, media_type, as_attachment=True, download_name=safe_name(name))
+    if not shelf.order(db(), wanted):
+        abort(503)
+    db().commit()
+    again = {"Retry-After": "5", "Refresh": "5"}
+    return render_template("public/exports/preparing.html", fonds=fonds), 202, again
+
+
 @blueprint.get("/ead/<path:code>.xml")
 @allow(Who.ANYONE)
+@slow
 def finding_aid_xml(code: str) -> ResponseReturnValue:
-    return Response(
-        finding_aids.as_ead(archive(), _fonds(code)),
-        mimetype="application/xml",
-        headers={"Content-Disposition": "attachment"},
-    )
+    return _finding_aid(_fonds(code), None, f"{code}.xml", "application/xml")
 
 
 @blueprint.get("/finding-aid/<path:code>.pdf")
 @allow(Who.ANYONE)
+@slow
 def finding_aid_pdf(code: str) -> ResponseReturnValue:
-    return send_paper(
-        safe_name(f"muc-luc-{code}.pdf"), *finding_aids.as_paper(db(), _fonds(code), page_number()), landscape=True
-    )
+    fonds = _fonds(code)
+    if page_number() > finding_aids.volumes_of(db(), fonds):
+        abort(404)
+    return _finding_aid(fonds, page_number(), f"muc-luc-{code}.pdf", "application/pdf")
 
 
 @blueprint.get("/search.csv")
 @allow(Who.ANYONE)
+@slow
 def search_csv() -> ResponseReturnValue:
     hits = search.search(db(), read_question(request.args), limit=CSV_ROWS, facets=False).hits
     rows = ([search.summary(db(), hit.record)[name] for name in _COLUMNS] for hit in hits)

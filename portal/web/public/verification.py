@@ -12,6 +12,7 @@ from indexer.messages import Message, Problem
 from portal.copies import codes, comparing, originals, verification
 from portal.copies.verification import Verification
 from portal.web.context import archive, db
+from portal.web.limits import slow
 from portal.web.paging import page_number
 from portal.web.permissions import Who, allow
 
@@ -28,7 +29,7 @@ _PAGES_AT_ONCE = 10
 @allow(Who.ANYONE)
 def start() -> ResponseReturnValue:
     if request.method == "POST":
-        return _check_uploads([file for file in request.files.getlist("file") if file.filename])
+        return _check_uploads(given=[file for file in request.files.getlist("file") if file.filename])
     if typed := request.args.get("code"):
         copy = verification.registered(db(), typed)
         return redirect(url_for(".by_code", code=copy.code if copy else codes.normal_code(typed) or "-"))
@@ -50,6 +51,7 @@ def by_code(code: str) -> ResponseReturnValue:
 
 @blueprint.get("/<code>/pages/<int:page>")
 @allow(Who.ANYONE)
+@slow
 def page(code: str, page: int) -> ResponseReturnValue:
     copy = verification.registered(db(), code)
     if copy is None or not 1 <= page <= comparing.shown_pages(db(), copy):
@@ -61,6 +63,7 @@ def page(code: str, page: int) -> ResponseReturnValue:
     return Response(picture, mimetype="image/jpeg", headers={"X-Robots-Tag": "noindex"})
 
 
+@slow
 def _check_uploads(given: Sequence[FileStorage]) -> ResponseReturnValue:
     if not 1 <= len(given) <= _MOST_FILES:
         raise Problem(Message("Choose from 1 to %(most)s files.", most=_MOST_FILES))

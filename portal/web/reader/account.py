@@ -10,6 +10,7 @@ from indexer.messages import Message, Problem
 from portal.accounts import identity, service, sign_in
 from portal.accounts import second_factor as codes
 from portal.accounts.models import AccountState
+from portal.archive import RecordedRefusal
 from portal.requests import personal_data
 from portal.web import account_forms as forms
 from portal.web import browser
@@ -17,6 +18,7 @@ from portal.web.context import archive, db, user
 from portal.web.downloads import send_bytes
 from portal.web.forms import Form, done, shown_on
 from portal.web.language import language, say
+from portal.web.limits import slow
 from portal.web.permissions import Who, allow
 from portal.web.qr import qr_code
 
@@ -33,8 +35,8 @@ def _check_password(form: Form) -> None:
     if "current" in form:
         try:
             sign_in.check_password(db(), user().login, form.current.data)
-        except Problem:
-            raise Problem(Message("That is not your current password."), "current") from None
+        except RecordedRefusal:
+            raise RecordedRefusal(Message("That is not your current password."), "current") from None
 
 
 @blueprint.get("")
@@ -66,7 +68,8 @@ def details() -> ResponseReturnValue:
 @blueprint.post("/confirm-again")
 @allow(Who.SIGNED_IN)
 def confirm_again() -> ResponseReturnValue:
-    service.ask_to_confirm(db(), user())
+    if not service.ask_to_confirm(db(), user()):
+        raise Problem(Message("We have sent the link several times already. Look in your spam folder, or try later."))
     return done(Message("We have sent the link again."))
 
 
@@ -121,6 +124,7 @@ def second_factor_off() -> ResponseReturnValue:
 
 @blueprint.get("/export")
 @allow(Who.SIGNED_IN)
+@slow
 def export() -> ResponseReturnValue:
     held = personal_data.export(db(), user(), language())
     return send_bytes(

@@ -17,4 +17,5 @@ blueprint.add_app_template_global(lambda: service.unseen(db(), user()), "unseen_
 def listing() -> ResponseReturnValue:
     page = paginate(sa.select(Notice).where(Notice.user_id == user().id).order_by(Notice.id.desc()))
     new = service.mark_seen(db(), user(), sa.true())
+    db().commit()
     return render_template("reader/notices/listing.html", page=page, new=new)

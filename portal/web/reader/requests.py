@@ -19,6 +19,7 @@ from portal.requests.models import Item, Request, Upload
 from portal.web.context import archive, db, user
 from portal.web.downloads import send_bytes, send_paper
 from portal.web.forms import done, tidy
+from portal.web.limits import slow
 from portal.web.paging import paginate
 from portal.web.permissions import Who, allow
 from portal.web.qr import qr_code
@@ -58,6 +59,7 @@ def listing() -> ResponseReturnValue:
 def show(code: str) -> ResponseReturnValue:
     found = _own(code)
     notices.mark_seen(db(), user(), Notice.path == lifecycle.path_of(found))
+    db().commit()
     return render_template(
         "reader/requests/show.html",
         asked=found,
@@ -78,6 +80,7 @@ def revision(code: str) -> ResponseReturnValue:
 
 @blueprint.get("/requests/<code>/form.pdf")
 @allow(Who.SIGNED_IN)
+@slow
 def form(code: str) -> ResponseReturnValue:
     return send_paper(f"{code}.pdf", *papers.request_form(db(), _own(code)))
 

@@ -55,11 +55,19 @@ def statement() -> ResponseReturnValue:
     with originals.scratch_folder(archive()) as folder:
         request.files["statement"].save(folder / "statement")
         transfers = statements.read_transfers(folder / "statement")
-    results = []
-    for transfer in transfers:
-        results.append((transfer, *remittances.take_transfer(db(), transfer, user())))
-        db().commit()
+    results = [(transfer, *_take(transfer)) for transfer in transfers]
     return render_template("staff/cashier/statement.html", results=results)
+
+
+def _take(transfer: statements.Transfer) -> tuple[bool, Message]:
+    """Each line in a transaction of its own, so that one that is refused costs no other."""
+    try:
+        result = remittances.take_transfer(db(), transfer, user())
+    except Problem as problem:
+        db().rollback()
+        return False, problem.message
+    db().commit()
+    return result
 
 
 @blueprint.get("/payments/refunds")

@@ -5,7 +5,8 @@ from flask.typing import ResponseReturnValue
 from indexer.messages import Message
 from portal.accounts.models import Role
 from portal.jobs import service
-from portal.jobs.models import Job
+from portal.jobs.kinds import kind_of
+from portal.jobs.models import Job, JobState
 from portal.web.context import db
 from portal.web.forms import done
 from portal.web.paging import paginate
@@ -13,22 +14,16 @@ from portal.web.permissions import allow
 
 blueprint = Blueprint("jobs", __name__, url_prefix="/staff/jobs")
 
-_NAMES = {
-    "prepare": Message("Making a view or a copy"),
-    "try copies": Message("Making a trial copy"),
-    "draft": Message("Drafting a result"),
-    "publish": Message("Making an approved result"),
-    "mail": Message("Sending an e-mail"),
-    "mail copies": Message("Sending copies by e-mail"),
-    "ocr": Message("Reading the text of a scan"),
-}
+
+def _failed() -> list[Job]:
+    return list(db().scalars(sa.select(Job).where(Job.state == JobState.FAILED).order_by(Job.id)))
 
 
 @blueprint.get("")
 @allow(Role.ARCHIVIST, Role.ADMINISTRATOR)
 def listing() -> ResponseReturnValue:
     page = paginate(sa.select(Job).order_by(Job.error.is_(None), Job.id))
-    return render_template("staff/jobs/listing.html", page=page, names=_NAMES)
+    return render_template("staff/jobs/listing.html", page=page, kind_of=kind_of, failed=len(_failed()))
 
 
 @blueprint.post("/<int:job_id>/retry")
@@ -37,3 +32,12 @@ def retry(job_id: int) -> ResponseReturnValue:
     if job := db().get(Job, job_id):
         service.retry(db(), job)
     return done(Message("The job will run again now."))
+
+
+@blueprint.post("/retry")
+@allow(Role.ARCHIVIST, Role.ADMINISTRATOR)
+def retry_all() -> ResponseReturnValue:
+    """One wrong setting, such as the mail server's password, fails many jobs."""
+    for job in _failed():
+        service.retry(db(), job)
+    return done(Message("The jobs will run again now."))

@@ -1,0 +1,4 @@
+from portal.feeds import shelf
+
+HANDLERS = {shelf.JOB: shelf.make}
+sweep = shelf.clear_outdated

@@ -1,0 +1,54 @@
+"""What becomes of a job that did not finish."""
+
+import logging
+from datetime import timedelta
+
+import sqlalchemy as sa
+
+from indexer.messages import Message, Problem
+from portal import clock
+from portal.jobs.models import Job, JobState
+
+MOST_ATTEMPTS = 5
+DIED = Message("Its process ended before it did. The machine may have run out of memory.")
+_FIRST_PAUSE, _LONGEST_PAUSE = timedelta(seconds=10), timedelta(minutes=15)
+log = logging.getLogger("portal.jobs")
+
+
+class TryLater(Problem):
+    """Something outside is away (a token, a mail server, a disk). The job waits for it, however long."""
+
+
+class GiveUp(Problem):
+    """Trying again would end the same way. The job fails at once, and waits for staff."""
+
+
+def note_error(job: Job, error: Exception) -> None:
+    """Leaves the job waiting for its next attempt, or failed."""
+    is_an_outage = isinstance(error, TryLater | OSError | sa.exc.OperationalError)
+    tries_again = is_an_outage or (job.attempts < MOST_ATTEMPTS and not isinstance(error, GiveUp))
+    _settle(job, _explained(job, error), tries_again)
+
+
+def note_death(job: Job, cause: Message) -> None:
+    """As `note_error`, for a job whose process crashed or was stopped."""
+    _settle(job, cause, tries_again=not has_died_enough(job, cause))
+
+
+def has_died_enough(job: Job, cause: Message) -> bool:
+    """One death is not enough for a job whose earlier attempts only waited for something outside."""
+    return job.attempts >= MOST_ATTEMPTS and job.error == cause
+
+
+def _settle(job: Job, cause: Message, tries_again: bool) -> None:
+    job.state, job.error = JobState.WAITING if tries_again else JobState.FAILED, cause
+    job.due_at = clock.now() + min(_FIRST_PAUSE * 2 ** min(job.attempts, 10), _LONGEST_PAUSE)
+
+
+def _explained(job: Job, error: Exception) -> Message:
+    if isinstance(error, Problem):
+        return error.message
+    if isinstance(error, OSError):
+        return Message("A disk or a folder failed: %(cause)s.", cause=error.strerror or type(error).__name__)
+    log.error("job %s (%s) failed", job.id, job.kind, exc_info=error)
+    return Message("Unexpected error (%(cause)s). The server's log has more.", cause=type(error).__name__)

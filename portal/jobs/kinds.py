@@ -1,0 +1,45 @@
+"""Every kind of job: the lane that it waits in, and how long it may run."""
+
+from datetime import timedelta
+from enum import StrEnum
+from typing import NamedTuple
+
+from indexer.messages import Message
+
+
+class Lane(StrEnum):
+    """Each is a queue with workers of its own, so no lane waits for another."""
+
+    PAID = "paid"
+    MAIL = "mail"
+    # Somebody is at a screen, waiting for it.
+    AWAITED = "awaited"
+    BACKGROUND = "background"
+
+
+class JobKind(NamedTuple):
+    name: Message
+    lane: Lane
+    time_limit: timedelta
+    # Within a lane, the higher goes first.
+    priority: int = 0
+
+
+KINDS = {
+    "prepare": JobKind(Message("Making a view or a copy"), Lane.PAID, timedelta(hours=12)),
+    "draft": JobKind(Message("Drafting a result"), Lane.PAID, timedelta(minutes=30)),
+    "publish": JobKind(Message("Making an approved result"), Lane.PAID, timedelta(minutes=30)),
+    "mail": JobKind(Message("Sending an e-mail"), Lane.MAIL, timedelta(minutes=5)),
+    "mail copies": JobKind(Message("Sending copies by e-mail"), Lane.MAIL, timedelta(minutes=15)),
+    "try copies": JobKind(Message("Making a trial copy"), Lane.AWAITED, timedelta(hours=12)),
+    # Anybody can ask for these, so they give way to staff's work.
+    "finding aid": JobKind(Message("Making a finding aid"), Lane.AWAITED, timedelta(hours=1), priority=-10_000),
+    "intake.check": JobKind(Message("Checking a package"), Lane.BACKGROUND, timedelta(hours=12), priority=1),
+    # It keeps the pages that it has read, so the next attempt goes on from there.
+    "intake.ocr": JobKind(Message("Reading the text of a scan"), Lane.BACKGROUND, timedelta(hours=12)),
+}
+_UNKNOWN = JobKind(Message("Other work"), Lane.BACKGROUND, timedelta(hours=1))
+
+
+def kind_of(name: str) -> JobKind:
+    return KINDS.get(name, _UNKNOWN)

@@ -1,0 +1,81 @@
+"""Jobs run in child processes, so that one that crashes or overruns its time costs only itself.
+
+Huey's own process workers need fork, and its time limits a signal. Windows has neither.
+"""
+
+import logging
+import os
+import threading
+import time
+
+import sqlalchemy as sa
+
+from indexer.messages import Message
+from indexer.workers import WorkerFailed, Workers
+from portal.archive import Archive
+from portal.jobs import failures
+from portal.jobs import service as jobs
+from portal.jobs.kinds import Lane, kind_of
+from portal.jobs.models import Job
+from portal.operations import logs, presence
+from portal.settings import Settings
+
+# In a child: the archive, opened for its first job and kept for the others.
+_opened: list[Archive] = []
+
+
+def places_in(lane: Lane, settings: Settings) -> int:
+    """How many of the lane's jobs run at once."""
+    return settings.worker_threads if lane == Lane.PAID else 1
+
+
+class JobProcesses:
+    def __init__(self, archive: Archive) -> None:
+        self._archive, self._is_closed = archive, False
+        self._lanes = {lane: Workers(places_in(lane, archive.settings), 0, is_quiet=False) for lane in Lane}
+
+    def run(self, job_id: int) -> None:
+        """Returns when the job's attempt has ended, however it did."""
+        with self._archive.session() as db:
+            name = db.scalar(sa.select(Job.kind).where(Job.id == job_id))
+        if name is None:
+            return
+        kind, started = kind_of(name), time.monotonic()
+        seconds = kind.time_limit.total_seconds()
+        try:
+            self._lanes[kind.lane].call(seconds, _run_here, self._archive.settings, job_id)
+        except WorkerFailed:
+            late = Message("It was stopped at its time limit of %(minutes)s minutes.", minutes=round(seconds / 60))
+            if not self._is_closed:
+                jobs.record_death(
+                    self._archive, job_id, late if time.monotonic() - started >= seconds else failures.DIED
+                )
+
+    def rest(self) -> None:
+        """Gives back the memory of idle processes. Paid work keeps its own, so that a reader never waits for a start."""
+        for lane, workers in self._lanes.items():
+            if lane != Lane.PAID:
+                workers.rest()
+
+    def close(self) -> None:
+        """A job cut short is taken up again when its lease runs out."""
+        self._is_closed = True
+        for workers in self._lanes.values():
+            workers.close()
+
+
+def _run_here(settings: Settings, job_id: int) -> None:
+    if not _opened:
+        logging.disable(logging.NOTSET)
+        logs.start()
+        threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
+        _opened.append(archive := Archive(settings))
+        archive.shared(presence.Presence)
+    jobs.run(_opened[0], job_id)
+
+
+def _end_with(parent: int) -> None:
+    """Windows does not tell of a parent's end. There an orphan finishes its job, and then ends."""
+    while os.getppid() == parent:
+        time.sleep(1)
+    os._exit(0)

@@ -1,0 +1,16 @@
+"""A range of a file is handed to the server as a file, so that a paused player holds no thread."""
+
+from flask import Response, request
+from waitress.buffers import ReadOnlyFileBasedBuffer
+
+
+def hand_over_range(response: Response) -> Response:
+    """Werkzeug wraps a range in an iterator, which waitress would read to its end, in a thread, at the client's pace.
+
+    Its own file wrapper sends Content-Length bytes from where the file stands.
+    """
+    whole = getattr(response.response, "iterable", None)
+    if response.status_code == 206 and isinstance(whole, ReadOnlyFileBasedBuffer) and request.method == "GET":
+        whole.file.seek(response.content_range.start or 0)
+        response.response = whole
+    return response
