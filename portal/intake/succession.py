@@ -2,7 +2,7 @@
 
 import hashlib
 from dataclasses import asdict, dataclass, replace
-from enum import Enum, auto
+from enum import Enum, IntEnum, auto
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -52,6 +52,34 @@ class Standing(Enum):
     SUPERSEDED = auto()
     COPY = auto()
     CONFLICT = auto()
+
+
+class _Arrival(IntEnum):
+    """When the arriving package was made, beside the other. The middle two are for equal or unknown dates."""
+
+    EARLIER = 0
+    READ_AGAIN = 1
+    ARRIVED_LAST = 2
+    LATER = 3
+
+
+_NEW, _SUPPLEMENT, _REPLACEMENT = Revision.NEW, Revision.SUPPLEMENT, Revision.REPLACEMENT
+_TAKES, _ADDS, _BASE, _LOSES = Standing.TAKES_OVER, Standing.ADDS_TO, Standing.IS_BASE_OF, Standing.SUPERSEDED
+# By the revisions of the arriving package and the other: the standing at each `_Arrival`.
+# Between equal dates the later arrival wins, and reading a package again does not make it arrive again.
+_BY_REVISION = {
+    (_SUPPLEMENT, _NEW): (_ADDS, _ADDS, _ADDS, _ADDS),
+    (_SUPPLEMENT, _SUPPLEMENT): (_ADDS, _ADDS, _ADDS, _ADDS),
+    (_SUPPLEMENT, _REPLACEMENT): (_LOSES, _ADDS, _ADDS, _ADDS),
+    (_REPLACEMENT, _NEW): (_TAKES, _TAKES, _TAKES, _TAKES),
+    (_REPLACEMENT, _SUPPLEMENT): (_BASE, _BASE, _TAKES, _TAKES),
+    (_REPLACEMENT, _REPLACEMENT): (_LOSES, _LOSES, _TAKES, _TAKES),
+    (_NEW, _SUPPLEMENT): (_BASE, _BASE, _BASE, _BASE),
+}
+
+
+def _are_of_two_fonds(one: Edition, other: Edition) -> bool:
+    return len({one.fonds, other.fonds} - {UNKNOWN_FONDS, ""}) > 1
 
 
 def _content_digest(package: records.Package) -> str:
@@ -147,69 +175,84 @@ class Succession:
 
     def speaks(self) -> bool:
         """False if another package speaks for the dossier, so that no record of this one is stored."""
-        findings, path = self.package.findings, str(self.package.path)
+        weighed = self._weigh_relatives()
+        for other, standing in weighed:
+            if standing in (Standing.CONFLICT, Standing.COPY, Standing.SUPERSEDED):
+                self._report(other, standing)
+                self._yield_to(other)
+                return False
+        for other, standing in weighed:
+            self._take_place_beside(other, standing)
+        self._remember(yields_to="")
+        return True
+
+    def _weigh_relatives(self) -> list[tuple[Package, Standing]]:
         live = [other for other in self._relatives if not other.details.get("yields_to")]
-        weighed = [(other, self._standing(other)) for other in live]
         is_a_copy = any(Edition.of(other).content == self.edition.content for other in live)
         if self.seen_before and self.row.details.get("yields_to") and not is_a_copy:
             # Touching or restoring an edition that was replaced must not bring it back.
-            weighed = [(other, Standing.SUPERSEDED) for other in live]
-        for other, standing in weighed:
-            if standing is Standing.CONFLICT and self.top:
-                self.package.refused = True
-                findings.error("duplicate-code", self.top.source or None, conflict(self.top, other))
-            elif standing is Standing.COPY:
-                copy = Message("This is a second copy of %(other)s, which stays in use.", other=other.path)
-                findings.warn("second-copy", None, copy)
-            elif standing is Standing.SUPERSEDED:
-                late = Message("A later package of this dossier is already indexed: %(other)s.", other=other.path)
-                findings.warn("superseded", None, late)
-            else:
-                continue
-            if self.change is Change.UPDATED and not self.unchanged and not self.row.details.get("yields_to"):
-                self._displace(self.row)
-                self.row = self._new_row()
-            self._remember(yields_to=other.path)
-            return False
-        for other, standing in weighed:
-            self.standings[other.id], edition = standing, Edition.of(other)
-            if standing is Standing.TAKES_OVER:
-                other.details = other.details | {"yields_to": path}
-            elif edition.revision == Revision.SUPPLEMENT and edition.mode not in ("", Access.HELD):
-                self.supplement_modes.append(Access(edition.mode))
-        self._remember(yields_to="")
-        return True
+            return [(other, Standing.SUPERSEDED) for other in live]
+        return [(other, self._standing(other)) for other in live]
+
+    def _report(self, other: Package, standing: Standing) -> None:
+        findings = self.package.findings
+        if standing is Standing.CONFLICT and self.top:
+            self.package.refused = True
+            findings.error("duplicate-code", self.top.source or None, conflict(self.top, other))
+        elif standing is Standing.COPY:
+            copy = Message("This is a second copy of %(other)s, which stays in use.", other=other.path)
+            findings.warn("second-copy", None, copy)
+        else:
+            late = Message("A later package of this dossier is already indexed: %(other)s.", other=other.path)
+            findings.warn("superseded", None, late)
+
+    def _yield_to(self, other: Package) -> None:
+        overwrote_one_in_use = self.change is Change.UPDATED and not self.row.details.get("yields_to")
+        if overwrote_one_in_use and not self.unchanged:
+            self._displace(self.row)
+            self.row = self._new_row()
+        self._remember(yields_to=other.path)
+
+    def _take_place_beside(self, other: Package, standing: Standing) -> None:
+        self.standings[other.id], edition = standing, Edition.of(other)
+        if standing is Standing.TAKES_OVER:
+            other.details = other.details | {"yields_to": str(self.package.path)}
+        elif edition.revision == Revision.SUPPLEMENT and edition.mode not in ("", Access.HELD):
+            self.supplement_modes.append(Access(edition.mode))
 
     def _remember(self, yields_to: str) -> None:
         self.row.format, self.row.identity, self.row.indexed_at = self.package.format, self.identity, clock.now()
         self.row.details = self.row.details | {"edition": asdict(self.edition), "yields_to": yields_to}
 
     def _standing(self, other: Package) -> Standing:
+        """Of the arriving package towards `other`."""
         new, old = self.edition, Edition.of(other)
         if new.content == old.content:
             return Standing.TAKES_OVER if _is_gone(other) else Standing.COPY
-        if len({new.fonds, old.fonds} - {UNKNOWN_FONDS, ""}) > 1:
+        if _are_of_two_fonds(new, old):
             return Standing.CONFLICT
-        # Between equal dates the later arrival wins, and reading a package again does not make it arrive again.
-        is_older = old.is_later_than(new) or (self.seen_before and not new.is_later_than(old))
-        if new.revision == Revision.SUPPLEMENT:
-            replaced = old.revision == Revision.REPLACEMENT and old.is_later_than(new)
-            return Standing.SUPERSEDED if replaced else Standing.ADDS_TO
-        if old.revision == Revision.SUPPLEMENT:
-            replaces = new.revision == Revision.REPLACEMENT and not is_older
-            return Standing.TAKES_OVER if replaces else Standing.IS_BASE_OF
-        if new.revision == Revision.REPLACEMENT:
-            lost = is_older and old.revision == Revision.REPLACEMENT
-            return Standing.SUPERSEDED if lost else Standing.TAKES_OVER
-        # A builder that is run again says NEW again, under a new OBJID.
-        rebuilt = (
-            new.title == old.title and (new.uuid != old.uuid or _is_gone(other)) and self._shares_a_document(other)
-        )
-        if old.revision == Revision.REPLACEMENT and not new.is_later_than(old):
+        arrival = self._arrival(old)
+        if by_revision := _BY_REVISION.get((Revision(new.revision), Revision(old.revision))):
+            return by_revision[arrival]
+        # A package that calls itself new never undoes a replacement, unless it is dated after it.
+        if old.revision == Revision.REPLACEMENT and arrival is not _Arrival.LATER:
             return Standing.SUPERSEDED
-        if rebuilt:
-            return Standing.SUPERSEDED if is_older else Standing.TAKES_OVER
-        return Standing.CONFLICT
+        if not self._is_rebuilt_from(other):
+            return Standing.CONFLICT
+        return Standing.SUPERSEDED if arrival in (_Arrival.EARLIER, _Arrival.READ_AGAIN) else Standing.TAKES_OVER
+
+    def _arrival(self, old: Edition) -> _Arrival:
+        if self.edition.is_later_than(old):
+            return _Arrival.LATER
+        if old.is_later_than(self.edition):
+            return _Arrival.EARLIER
+        return _Arrival.READ_AGAIN if self.seen_before else _Arrival.ARRIVED_LAST
+
+    def _is_rebuilt_from(self, other: Package) -> bool:
+        """A builder that is run again says NEW again, under a new OBJID."""
+        new, old = self.edition, Edition.of(other)
+        is_another_build = new.uuid != old.uuid or _is_gone(other)
+        return new.title == old.title and is_another_build and self._shares_a_document(other)
 
     def _shares_a_document(self, other: Package) -> bool:
         documents = sa.select(Record.title).where(Record.package_id == other.id, Record.level == Level.DOCUMENT)

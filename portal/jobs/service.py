@@ -160,7 +160,7 @@ def _unfinished(archive: Archive, job_id: int) -> Iterator[Job | None]:
 
 def _claim(db: Db, job_id: int) -> Job | None:
     leased = sa.update(Job).where(Job.id == job_id, _is_due()).values(due_at=clock.now() + LEASE)
-    job = db.scalar(leased.returning(Job))
+    job: Job | None = db.scalar(leased.returning(Job))
     if job is None:
         return None
     if job.state == JobState.RUNNING:  # its last worker died, and nobody was there to see it

@@ -52,7 +52,8 @@ def after_backup(archive: Archive, folder: Path, manifest: dict[str, Any], perso
         Signatures(["", "NGƯỜI GHI NHẬT KÝ" + _SIGN]),
     ]
     _write(archive, folder / "mau-02-nhat-ky-sao-luu.pdf", "02", "NHẬT KÝ SAO LƯU TÀI LIỆU LƯU TRỮ SỐ", log)
-    missing = manifest["missing"]
+    counts = {"Không tìm thấy": len(manifest["missing"]), "Sai mã băm ở": len(manifest.get("damaged", ()))}
+    faults = "; ".join(f"{fault} {count} tệp tin bản sao" for fault, count in counts.items() if count)
     facts = [
         ("1. Thời gian", clock.written_time(datetime.fromisoformat(manifest["made_at"]))),
         ("2. Địa điểm", archive.settings.archive_address or _BLANK),
@@ -63,8 +64,8 @@ def after_backup(archive: Archive, folder: Path, manifest: dict[str, Any], perso
         ("7.1. Tên cơ sở dữ liệu", f"Phòng Đọc ({archive.engine.dialect.name})"),
         ("7.2. Nội dung dữ liệu sao lưu", _CONTENT),
         ("7.3. Dung lượng sao lưu", f"{manifest['bytes']} byte, {len(manifest['files'])} tệp tin"),
-        ("8. Lỗi xảy ra", f"Không tìm thấy {len(missing)} tệp tin bản sao" if missing else "Không"),
-        ("9. Giải pháp khắc phục", _BLANK if missing else "Không"),
+        ("8. Lỗi xảy ra", faults or "Không"),
+        ("9. Giải pháp khắc phục", _BLANK if faults else "Không"),
         ("10. Kết quả", "Đã sao lưu; mã băm SHA-256 của từng tệp tin được ghi trong backup.json"),
     ]
     record: list[Block] = [

@@ -68,7 +68,7 @@ def _opened_secrets(settings: Settings, stored: dict[str, Any]) -> dict[str, byt
 
 
 def _snapshot(archive: Archive, target: Path) -> dict[str, str]:
-    """The database as one SQLite file, whichever kind it is. Returns each copy's file that it names, and its SHA-256."""
+    """The database as one SQLite file, whichever kind it is. Returns its copies' files, each with its SHA-256."""
     snapshot = database.connect(f"sqlite:///{target}")
     if archive.engine.dialect.name == "sqlite":
         with (

@@ -46,13 +46,12 @@ class JobProcesses:
             self._lanes[kind.lane].call(seconds, _run_here, self._archive.settings, job_id)
         except WorkerFailed:
             late = Message("It was stopped at its time limit of %(minutes)s minutes.", minutes=round(seconds / 60))
+            cause = late if time.monotonic() - started >= seconds else failures.DIED
             if not self._is_closed:
-                jobs.record_death(
-                    self._archive, job_id, late if time.monotonic() - started >= seconds else failures.DIED
-                )
+                jobs.record_death(self._archive, job_id, cause)
 
     def rest(self) -> None:
-        """Gives back the memory of idle processes. Paid work keeps its own, so that a reader never waits for a start."""
+        """Ends idle processes, for their memory. Paid work keeps its own, so that no reader waits for a start."""
         for lane, workers in self._lanes.items():
             if lane != Lane.PAID:
                 workers.rest()

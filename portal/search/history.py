@@ -23,7 +23,7 @@ def save(db: Db, user_id: int, name: str, query_string: str) -> None:
     if len(saved) >= _MOST_SAVED:
         raise Problem(Message("You have 100 saved searches. Remove some first."))
     if all(search.query_string != query_string for search in saved):
-        db.add(SavedSearch(user_id=user_id, name=name[:200], query_string=query_string[:4000]))
+        db.add(SavedSearch(user_id=user_id, name=name, query_string=query_string))
 
 
 def count_empty(archive: Archive, text: str) -> None:

@@ -19,6 +19,7 @@ SORTS = {
     "alphabetical": Message("A–Z"),
 }
 DEEPEST = 10_000
+_LONGEST = 2000
 _MOST_WORDS = 64
 _CHUNK = re.compile(r'(-?)"([^"]*)"|([^\s"]+)')
 _QUOTES = str.maketrans(dict.fromkeys("“”„«»＂", '"'))
@@ -45,7 +46,10 @@ class Question:
 
 def read_question(given: Mapping[str, str]) -> Question:
     def value(name: str) -> str:
-        return (given.get(name) or "").replace("\0", " ").strip()[:2000]
+        typed = (given.get(name) or "").replace("\0", " ").strip()
+        if len(typed) > _LONGEST:
+            raise Problem(Message("A search can have at most %(most)s characters.", most=_LONGEST))
+        return typed
 
     question = Question(
         text=value("q"),

@@ -4,11 +4,11 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
-from typing import Any
+from typing import Any, TypeVar
 from urllib.parse import urlsplit
 
 import wtforms
-from flask import flash, redirect, request, url_for
+from flask import abort, flash, make_response, redirect, render_template, request, url_for
 from flask_wtf import FlaskForm
 from werkzeug import Response
 from wtforms.validators import StopValidation
@@ -23,6 +23,34 @@ class Form(FlaskForm):  # type: ignore[misc]
 
     class Meta:
         csrf = False
+
+
+class Row(wtforms.Form):  # type: ignore[misc]
+    """The fields of one row of a list. Each is sent under its name, a hyphen and the row's key."""
+
+    class Meta:
+        def bind_field(self, form: "Row", unbound_field: Any, options: dict[str, Any]) -> Any:
+            return unbound_field.bind(form=form, **options | {"name": f"{options['name']}-{form.key}"})
+
+    def __init__(self, key: int) -> None:
+        self.key = key
+        super().__init__(request.form)
+
+
+F = TypeVar("F", bound=Form)
+
+
+def checked(form: F, *rows: Row) -> F:
+    """For a small form on a page about something else. If it has faults, the answer is a page on which to mend them.
+
+    That page holds everything that was sent, so nothing typed is lost.
+    """
+    parts: list[wtforms.Form] = [form, *rows]
+    if faulty := [field for part in parts if not part.validate() for field in part if field.errors]:
+        files = [field for field in form if field.type == "FileField" and field.data]  # no page can send one again
+        page = render_template("mend.html", faulty=faulty, files=files, came_from=_came_from())
+        abort(make_response(page, 400))
+    return form
 
 
 def tidy(typed: str | None) -> str:
@@ -57,6 +85,11 @@ def text(
     kind = wtforms.TextAreaField if rows > 1 else wtforms.StringField
     extra: dict[str, Any] = {**attributes, "rows": rows} if rows > 1 else attributes
     return kind(label, [_limits(required, longest)], filters=[tidy], description=hint or "", render_kw=extra)
+
+
+def remark(label: Message, longest: int = 500) -> Any:
+    """Text that may be left out, unless the rule that takes it says otherwise."""
+    return text(label, longest, required=False, rows=3)
 
 
 def password(label: Message, autocomplete: str, hint: Message | None = None) -> Any:
@@ -144,13 +177,17 @@ def local_path(target: str | None) -> str | None:
     return None
 
 
+def _came_from() -> str:
+    try:
+        referrer = urlsplit(request.referrer or "")._replace(scheme="", netloc="").geturl()
+    except ValueError:
+        referrer = ""
+    return local_path(request.form.get("came_from") or referrer) or url_for("catalogue.home")
+
+
 def back() -> Response:
     """To the page that the form was on."""
-    try:
-        came_from = urlsplit(request.referrer or "")._replace(scheme="", netloc="").geturl()
-    except ValueError:
-        came_from = ""
-    return redirect(local_path(came_from) or url_for("catalogue.home"), 303)
+    return redirect(_came_from(), 303)
 
 
 def done(message: Message, to: str | None = None) -> Response:

@@ -12,5 +12,5 @@ def hand_over_range(response: Response) -> Response:
     whole = getattr(response.response, "iterable", None)
     if response.status_code == 206 and isinstance(whole, ReadOnlyFileBasedBuffer) and request.method == "GET":
         whole.file.seek(response.content_range.start or 0)
-        response.response = whole
+        response.response = whole  # type: ignore[assignment]
     return response

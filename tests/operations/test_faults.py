@@ -25,7 +25,7 @@ from portal.settings import load_settings
 from tests.support import processes, records, servers
 from tests.support.orders import Office, vnpay_notice, vnpay_signed
 from tests.support.records import document
-from tests.support.tools import missing
+from tests.support.tools import missing, tool
 
 
 @pytest.fixture
@@ -106,7 +106,9 @@ def test_a_process_killed_while_writing_the_search_index(db, archive, client):
 @contextmanager
 def small_disk(folder):
     folder.mkdir()
-    if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=16m", "tmpfs", folder], capture_output=True).returncode:
+    if subprocess.run(
+        [tool("mount"), "-t", "tmpfs", "-o", "size=16m", "tmpfs", folder], capture_output=True
+    ).returncode:
         missing("the right to mount a small tmpfs")
     try:
         yield folder

@@ -15,9 +15,10 @@ from portal.search import history, inside, service, suggestions
 from portal.search.engine import SearchUnavailable
 from portal.search.models import SavedSearch
 from portal.search.question import DEEPEST, SORTS, Question, read_question
+from portal.web import forms
 from portal.web.context import archive, db, user, visitor
 from portal.web.errors import error_page
-from portal.web.forms import done, tidy
+from portal.web.forms import done
 from portal.web.paging import page_number
 from portal.web.permissions import Who, allow
 
@@ -46,6 +47,11 @@ _OTHER_LIMITS = {
     "number": Message("Number and notation"),
     "code": Message("Archival code"),
 }
+
+
+class SavingForm(forms.Form):
+    name = forms.remark(Message("Title"), 200)
+    query = forms.remark(Message("Search"), 20_000)
 
 
 @blueprint.app_errorhandler(SearchUnavailable)
@@ -136,7 +142,8 @@ def saved() -> ResponseReturnValue:
 @blueprint.post("/account/searches")
 @allow(Who.SIGNED_IN)
 def save() -> ResponseReturnValue:
-    history.save(db(), user().id, tidy(request.form.get("name")) or "…", tidy(request.form.get("query")))
+    form = forms.checked(SavingForm())
+    history.save(db(), user().id, form.name.data or "…", form.query.data)
     return done(Message("The search is saved in your account."))
 
 

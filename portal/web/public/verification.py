@@ -6,11 +6,13 @@ from pathlib import PurePath
 
 from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from flask_wtf.file import MultipleFileField
 from werkzeug.datastructures import FileStorage
 
 from indexer.messages import Message, Problem
 from portal.copies import codes, comparing, originals, verification
 from portal.copies.verification import Verification
+from portal.web import forms
 from portal.web.context import archive, db
 from portal.web.limits import slow
 from portal.web.paging import page_number
@@ -25,11 +27,15 @@ _MOST_FILES = 10
 _PAGES_AT_ONCE = 10
 
 
+class FilesForm(forms.Form):
+    file = MultipleFileField()
+
+
 @blueprint.route("", methods=["GET", "POST"])
 @allow(Who.ANYONE)
 def start() -> ResponseReturnValue:
     if request.method == "POST":
-        return _check_uploads(given=[file for file in request.files.getlist("file") if file.filename])
+        return _check_uploads(given=FilesForm().file.data or [])
     if typed := request.args.get("code"):
         copy = verification.registered(db(), typed)
         return redirect(url_for(".by_code", code=copy.code if copy else codes.normal_code(typed) or "-"))

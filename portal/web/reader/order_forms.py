@@ -1,9 +1,11 @@
+from flask_wtf.file import MultipleFileField
+
 from indexer.messages import Message
 from portal import labels
 from portal.accounts.models import ORDINARY_CATEGORY
 from portal.copies.models import Kind
 from portal.requests.models import Delivery
-from portal.web import forms
+from portal.web import fields, forms
 
 
 class DeliveryForm(forms.Form):
@@ -37,3 +39,21 @@ class PurposeForm(forms.Form):
         ORDINARY_CATEGORY,
         Message("Students pay a reduced fee. The other categories pay none when pursuing their own entitlements."),
     )
+
+
+class EvidenceForm(forms.Form):
+    evidence = MultipleFileField()
+    drop = fields.Ids()
+
+
+class PagesRow(forms.Row):
+    pages = forms.remark(Message("Pages"))
+
+
+class BasketForm(forms.Form):
+    code = fields.Fixed(needed=True)
+
+
+class SendingForm(forms.Form):
+    # Of what the reader reviewed.
+    fingerprint = fields.Fixed(needed=True)

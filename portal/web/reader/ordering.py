@@ -15,7 +15,7 @@ from portal.requests import ordering, uploads
 from portal.requests.models import Delivery
 from portal.web import visitors
 from portal.web.context import db, user
-from portal.web.forms import done, shown_on, tidy
+from portal.web.forms import checked, done, shown_on
 from portal.web.permissions import Who, allow
 from portal.web.reader import order_forms as forms
 
@@ -33,7 +33,7 @@ def basket() -> ResponseReturnValue:
 @blueprint.post("/basket")
 @allow(Who.ANYONE)
 def add() -> ResponseReturnValue:
-    record = policy.find_public(db(), request.form["code"])
+    record = policy.find_public(db(), checked(forms.BasketForm()).code.data)
     if record is None or record.level == Level.FONDS:
         abort(404)
     baskets.add(db(), visitors.basket_owner(start_one=True), [record.id])
@@ -45,7 +45,7 @@ def add() -> ResponseReturnValue:
 @blueprint.post("/basket/remove")
 @allow(Who.ANYONE)
 def remove() -> ResponseReturnValue:
-    if record := policy.find_public(db(), request.form["code"]):
+    if record := policy.find_public(db(), checked(forms.BasketForm()).code.data):
         baskets.remove(db(), visitors.basket_owner(), record.id)
     return done(Message("Removed."), url_for(".basket"))
 
@@ -69,8 +69,10 @@ def service() -> ResponseReturnValue:
     answers = _answers()
     form = forms.ServiceForm(data=asdict(answers))
     paged = [record for record in records if record.content and (record.content[0].pages or 0) > 1]
-    typed = {r.code: tidy(request.form.get(f"pages-{r.id}"))[:500] for r in paged} if request.form else answers.pages
+    rows = {record.code: forms.PagesRow(record.id) for record in paged}
+    typed = {code: row.pages.data for code, row in rows.items()} if form.is_submitted() else answers.pages
     if form.validate_on_submit():
+        checked(form, *rows.values())
         with shown_on(form):
             answers = replace(
                 answers,
@@ -86,6 +88,15 @@ def service() -> ResponseReturnValue:
     return render_template("reader/ordering/service.html", form=form, paged=paged, typed=typed)
 
 
+def _keep_evidence(form: forms.EvidenceForm) -> None:
+    """Each file at once, even if another answer is wrong: a browser does not send a file twice."""
+    uploads.drop_from_draft(db(), user().id, form.drop.data)
+    db().commit()
+    for file in form.evidence.data or []:
+        uploads.keep(db(), user().id, file.filename, file.stream)
+        db().commit()
+
+
 @blueprint.route("/order/purpose", methods=["GET", "POST"])
 @allow(Who.SIGNED_IN)
 def purpose() -> ResponseReturnValue:
@@ -95,13 +106,7 @@ def purpose() -> ResponseReturnValue:
     if request.method == "POST":
         is_complete = form.validate()
         with shown_on(form):
-            # Kept even when another answer is wrong: a browser does not send a file twice.
-            uploads.drop_from_draft(db(), user().id, request.form.getlist("drop", type=int))
-            for file in request.files.getlist("evidence"):
-                if file.filename:
-                    uploads.keep(db(), user().id, file.filename, file.stream)
-                    db().commit()
-            db().commit()
+            _keep_evidence(forms.EvidenceForm())
             if is_complete:
                 answers = replace(answers, **form.data)
                 ordering.check_purpose(db(), user(), answers)
@@ -124,7 +129,7 @@ def review() -> ResponseReturnValue:
 @blueprint.post("/order/review")
 @allow(Who.SIGNED_IN)
 def send() -> ResponseReturnValue:
-    sent = ordering.send_draft(db(), user(), request.form["fingerprint"])
+    sent = ordering.send_draft(db(), user(), checked(forms.SendingForm()).fingerprint.data)
     return done(Message("Your request has been sent."), url_for("requests.show", code=sent.code))
 
 

@@ -1,7 +1,7 @@
 """A reader's own requests."""
 
 import sqlalchemy as sa
-from flask import Blueprint, abort, render_template, request, url_for
+from flask import Blueprint, abort, render_template, url_for
 from flask.typing import ResponseReturnValue
 from sqlalchemy.orm import joinedload, selectinload
 
@@ -18,8 +18,9 @@ from portal.requests import basket, dip_offers, grants, lifecycle, papers, servi
 from portal.requests.models import Item, Request, Upload
 from portal.web.context import archive, db, user
 from portal.web.downloads import send_bytes, send_paper
-from portal.web.forms import done, tidy
+from portal.web.forms import checked, done
 from portal.web.limits import slow
+from portal.web.message_form import MessageForm
 from portal.web.paging import paginate
 from portal.web.permissions import Who, allow
 from portal.web.qr import qr_code
@@ -113,10 +114,10 @@ def ask_for_dip(code: str) -> ResponseReturnValue:
 @blueprint.post("/requests/<code>/messages")
 @allow(Who.SIGNED_IN)
 def write(code: str) -> ResponseReturnValue:
-    found = _own(code)
-    service.write_message(db(), found.id, user(), tidy(request.form.get("text")))
+    found, message = _own(code), checked(MessageForm())
+    service.write_message(db(), found.id, user(), message.text.data)
     sent = done(Message("Your message has been sent."))  # first, so that a refused file does not lose the words
-    if (file := request.files.get("evidence")) and file.filename:
+    if file := message.evidence.data:
         uploads.keep(db(), user().id, file.filename, file.stream, found.id)
         db().commit()
     return sent

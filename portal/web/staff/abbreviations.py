@@ -7,11 +7,17 @@ from portal import vietnamese
 from portal.accounts.models import Role
 from portal.audit import service as audit
 from portal.search.models import Abbreviation
+from portal.web import forms
 from portal.web.context import db, user
-from portal.web.forms import done, tidy
+from portal.web.forms import done
 from portal.web.permissions import allow
 
 blueprint = Blueprint("abbreviations", __name__, url_prefix="/staff/abbreviations")
+
+
+class AbbreviationForm(forms.Form):
+    short = forms.remark(Message("Abbreviation"), 200)
+    full = forms.remark(Message("In full"), 200)
 
 
 @blueprint.route("", methods=["GET", "POST"])
@@ -20,7 +26,8 @@ def listing() -> ResponseReturnValue:
     if request.method == "GET":
         rows = db().scalars(sa.select(Abbreviation).order_by(Abbreviation.short)).all()
         return render_template("staff/abbreviations/abbreviations.html", rows=rows)
-    short, full = (tidy(request.form.get(name))[:200] for name in ("short", "full"))
+    form = forms.checked(AbbreviationForm())
+    short, full = form.short.data, form.full.data
     if not vietnamese.words(short) or not vietnamese.words(full):
         raise Problem(Message("Give both the abbreviation and the words that it stands for."))
     db().add(Abbreviation(short=short, full=full))

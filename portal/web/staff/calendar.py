@@ -7,21 +7,28 @@ from portal import clock
 from portal.accounts.models import Role
 from portal.requests import calendar, service
 from portal.requests.models import CalendarDay
+from portal.web import fields, forms
 from portal.web.context import db, user
-from portal.web.forms import done, tidy, typed_day
+from portal.web.forms import done
 from portal.web.permissions import allow
 
 blueprint = Blueprint("calendar", __name__, url_prefix="/staff/calendar")
+
+
+class DayForm(forms.Form):
+    day = fields.day(Message("Date"))
+    # Neither puts the day back as the national calendar has it.
+    kind = fields.Fixed(["working", "off"])
+    note = forms.remark(Message("Note"), 200)
 
 
 @blueprint.route("", methods=["GET", "POST"])
 @allow(Role.ARCHIVIST, Role.ADMINISTRATOR)
 def days() -> ResponseReturnValue:
     if request.method == "POST":
-        is_working = {"working": True, "off": False}.get(request.form.get("kind", ""))
-        service.set_day(
-            db(), user(), typed_day(request.form.get("day")), is_working, tidy(request.form.get("note"))[:200]
-        )
+        form = forms.checked(DayForm())
+        is_working = {"working": True, "off": False}.get(form.kind.data)
+        service.set_day(db(), user(), form.day.value, is_working, form.note.data)
         return done(Message("Saved."))
     today = clock.today()
     national = {**calendar.national(today.year), **calendar.national(today.year + 1)}

@@ -3,6 +3,7 @@
 import sqlalchemy as sa
 from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
+from flask_wtf.file import FileField
 from sqlalchemy.orm import joinedload
 
 from indexer.messages import Message, Problem
@@ -14,14 +15,52 @@ from portal.fees import tariff as tariffs
 from portal.fees.models import Channel, Charge, Invoice, InvoiceState, Refund, Tariff
 from portal.requests import paying, remittances
 from portal.requests.models import Request
+from portal.web import fields, forms
 from portal.web.context import archive, db, user
 from portal.web.downloads import send_bytes
-from portal.web.forms import done, tidy, typed_day, whole_number
-from portal.web.language import say
+from portal.web.forms import done, tidy, typed_day
 from portal.web.paging import paginate
 from portal.web.permissions import allow
 
 blueprint = Blueprint("cashier", __name__, url_prefix="/staff")
+
+
+class ConfirmationForm(forms.Form):
+    channel = fields.Fixed([Channel.TRANSFER, Channel.COUNTER])
+
+
+class StatementForm(forms.Form):
+    statement = FileField()
+
+
+class RefundForm(forms.Form):
+    note = forms.remark(Message("Note"))
+
+
+class TariffForm(forms.Form):
+    """It also has a field for each charge's rate, named after the charge."""
+
+    examples = forms.Several(Message("Example"), {charge.value: labels.CHARGE[charge] for charge in Charge})
+    student_percent = fields.number(Message("Share that students pay (per cent)"), most=100)
+    rare_multiple = fields.number(Message("Multiple for rare records"), 1, 100)
+    valid_from = fields.day(Message("In force from"))
+    basis = forms.remark(Message("Legal basis"), 300)
+
+    def publish(self) -> None:
+        tariffs.publish(
+            db(),
+            user().id,
+            self.valid_from.value,
+            {charge.value: self[charge].value for charge in Charge},
+            self.examples.data or [],
+            self.student_percent.value,
+            self.rare_multiple.value,
+            self.basis.data,
+        )
+
+
+for _charge in Charge:
+    setattr(TariffForm, _charge.value, fields.number(labels.CHARGE[_charge], most=10**8))
 
 
 def _requests_of(invoices: list[Invoice]) -> dict[int, Request]:
@@ -42,7 +81,7 @@ def invoices() -> ResponseReturnValue:
 @blueprint.post("/payments/<code>/confirm")
 @allow(Role.CASHIER)
 def confirm(code: str) -> ResponseReturnValue:
-    channel = Channel.TRANSFER if request.form.get("channel") == Channel.TRANSFER else Channel.COUNTER
+    channel = forms.checked(ConfirmationForm()).channel.data or Channel.COUNTER
     paying.confirm_by_hand(db(), service.find_invoice(db(), code) or abort(404), channel, user())
     return done(Message("The payment of invoice %(code)s is recorded.", code=code))
 
@@ -52,8 +91,9 @@ def confirm(code: str) -> ResponseReturnValue:
 def statement() -> ResponseReturnValue:
     if request.method == "GET":
         return render_template("staff/cashier/statement.html", results=None)
+    uploaded = forms.checked(StatementForm()).statement.data or abort(400)
     with originals.scratch_folder(archive()) as folder:
-        request.files["statement"].save(folder / "statement")
+        uploaded.save(folder / "statement")
         transfers = statements.read_transfers(folder / "statement")
     results = [(transfer, *_take(transfer)) for transfer in transfers]
     return render_template("staff/cashier/statement.html", results=results)
@@ -82,9 +122,8 @@ def refunds() -> ResponseReturnValue:
 @blueprint.post("/payments/refunds/<int:refund_id>")
 @allow(Role.CASHIER)
 def refunded(refund_id: int) -> ResponseReturnValue:
-    service.mark_refunded(
-        db(), db().get(Refund, refund_id) or abort(404), user().id, tidy(request.form.get("note"))[:500]
-    )
+    refund = db().get(Refund, refund_id) or abort(404)
+    service.mark_refunded(db(), refund, user().id, forms.checked(RefundForm()).note.data)
     return done(Message("Saved."))
 
 
@@ -101,21 +140,11 @@ def daily() -> ResponseReturnValue:
 @blueprint.route("/tariff", methods=["GET", "POST"])
 @allow(Role.CASHIER, Role.ADMINISTRATOR)
 def tariff() -> ResponseReturnValue:
-    form, problem = request.form, None
-    if request.method == "POST":
-        try:
-            tariffs.publish(
-                db(),
-                user().id,
-                typed_day(form.get("valid_from")),
-                {charge.value: whole_number(form.get(charge), labels.CHARGE[charge], most=10**8) for charge in Charge},
-                form.getlist("examples"),
-                whole_number(form.get("student_percent"), Message("Share that students pay (per cent)"), most=100),
-                whole_number(form.get("rare_multiple"), Message("Multiple for rare records"), 1, 100),
-                tidy(form.get("basis"))[:300],
-            )
+    form = TariffForm()
+    if form.validate_on_submit():
+        with forms.shown_on(form):
+            form.publish()
             return done(Message("Saved."))
-        except Problem as refusal:
-            problem = say(refusal.message)
+    problems = [error for errors in form.errors.values() for error in errors]
     dated = db().scalars(sa.select(Tariff).order_by(Tariff.valid_from.desc(), Tariff.id.desc()).limit(30)).all()
-    return render_template("staff/cashier/tariff.html", tariff=tariffs.in_force(db()), dated=dated, problem=problem)
+    return render_template("staff/cashier/tariff.html", tariff=tariffs.in_force(db()), dated=dated, problems=problems)

@@ -3,6 +3,7 @@
 import sqlalchemy as sa
 from flask import Blueprint, abort, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from wtforms import ValidationError
 
 from indexer.kinds import Access
 from indexer.messages import Message, Problem
@@ -16,13 +17,52 @@ from portal.catalogue.models import Record, Standing, TextRule, Topic
 from portal.search import indexing
 from portal.search import service as search
 from portal.search.question import read_question
+from portal.web import fields, forms
 from portal.web.context import archive, db, user
 from portal.web.forms import done, tidy, typed_day
+from portal.web.language import say
 from portal.web.paging import page_number, paginate
 from portal.web.permissions import allow
 
 blueprint = Blueprint("curation", __name__, url_prefix="/staff")
 _KEEPERS = (Role.ARCHIVIST, Role.APPROVER, Role.ADMINISTRATOR)
+_MODES = {"open": Access.OPEN, "conditional": Access.CONDITIONAL, "packaged": None}
+_MOST_CODES = 2000
+
+
+class AccessForm(forms.Form):
+    action = fields.Fixed(["withdraw", "restore", "close", "reopen", *_MODES], needed=True)
+    reason = forms.remark(Message("Reason"))
+    until = fields.day(Message("Last day, if closing"), required=False)
+
+
+class RulesForm(forms.Form):
+    """A rule that the page does not send stays as it is."""
+
+    rare = fields.Pressed()
+    text_rule = fields.Fixed(TextRule)
+    standing = fields.Fixed(Standing)
+
+
+class TopicForm(forms.Form):
+    title = forms.remark(Message("Title"))
+    description = forms.remark(Message("Introduction"), 4000)
+    published = fields.Pressed()
+    delete = fields.Pressed()
+
+
+class MembersForm(forms.Form):
+    topic = fields.Ids()
+    codes = forms.remark(Message("Archival codes to add, one to a line"), 200_000)
+    remove = fields.Pressed()
+
+    def validate_codes(self, _field: object) -> None:
+        if len(self.listed_codes) > _MOST_CODES:
+            raise ValidationError(say(Message("Give at most %(most)s codes at a time.", most=_MOST_CODES)))
+
+    @property
+    def listed_codes(self) -> set[str]:
+        return {tidy(line) for line in self.codes.data.splitlines()} - {""}
 
 
 def _saved(to: str | None = None) -> ResponseReturnValue:
@@ -67,31 +107,27 @@ def record(code: str) -> ResponseReturnValue:
 @blueprint.post("/access/<path:code>")
 @allow(*_KEEPERS)
 def change_access(code: str) -> ResponseReturnValue:
-    found, action, reason = _record(code), request.form["action"], tidy(request.form.get("reason"))[:500]
+    found, form = _record(code), forms.checked(AccessForm())
+    action, reason = form.action.data, form.reason.data
     if not reason:
         raise Problem(Message("Give the reason. It goes into the audit log."))
-    if action in ("withdraw", "restore"):
+    if action in _MODES:
+        access.set_access(db(), [found], _MODES[action], user().id, reason)
+    elif action in ("withdraw", "restore"):
         access.set_withdrawn(db(), found, action == "withdraw", user().id, reason)
-    elif action in ("close", "reopen"):
-        access.close_until(
-            db(), found, typed_day(request.form.get("until")) if action == "close" else None, user().id, reason
-        )
-    elif action in (Access.OPEN, Access.CONDITIONAL, "packaged"):
-        access.set_access(db(), [found], None if action == "packaged" else Access(action), user().id, reason)
     else:
-        abort(400)
+        access.close_until(db(), found, typed_day(form.until.data) if action == "close" else None, user().id, reason)
     return _saved()
 
 
 @blueprint.post("/rules/<path:code>")
 @allow(*_KEEPERS)
 def change_rules(code: str) -> ResponseReturnValue:
-    found, form = _record(code), request.form
-    text_rule = form.get("text_rule", found.text_rule, type=TextRule)
-    standing = form.get("standing", found.standing, type=Standing)
+    found, form = _record(code), forms.checked(RulesForm())
+    text_rule, standing = form.text_rule.data or found.text_rule, form.standing.data or found.standing
     if standing != found.standing and not user().has_role(Role.APPROVER, Role.ADMINISTRATOR):
         raise Problem(Message("Only an approver or an administrator can record a standing approval."))
-    access.set_rules(db(), found, user().id, rare="rare" in form, text_rule=text_rule, standing=standing)
+    access.set_rules(db(), found, user().id, rare=bool(form.rare.data), text_rule=text_rule, standing=standing)
     return _saved()
 
 
@@ -104,35 +140,39 @@ def topics() -> ResponseReturnValue:
 @blueprint.post("/topics")
 @allow(*_KEEPERS)
 def create_topic() -> ResponseReturnValue:
-    created = service.create_topic(db(), tidy(request.form.get("title"))[:500])
+    created = service.create_topic(db(), forms.checked(TopicForm()).title.data)
     return _saved(url_for(".topic", topic_id=created.id))
 
 
 @blueprint.route("/topics/<int:topic_id>", methods=["GET", "POST"])
 @allow(*_KEEPERS)
 def topic(topic_id: int) -> ResponseReturnValue:
-    found, form = db().get(Topic, topic_id) or abort(404), request.form
+    found = db().get(Topic, topic_id) or abort(404)
     if request.method == "GET":
         return render_template(
             "staff/curation/topic.html", topic=found, page=paginate(service.records_of(found, policy.STAFF))
         )
-    if "delete" in form:
+    form = forms.checked(TopicForm())
+    if form.delete.data:
         service.delete_topic(db(), found)
         return _saved(url_for(".topics"))
-    found.title = tidy(form.get("title"))[:500] or found.title
-    found.description, found.published = tidy(form.get("description"))[:4000], "published" in form
+    found.title = form.title.data or found.title
+    found.description, found.published = form.description.data, bool(form.published.data)
     return _saved()
 
 
 @blueprint.post("/topic-records")
 @allow(*_KEEPERS)
 def change_members() -> ResponseReturnValue:
-    found = db().get(Topic, request.form.get("topic", 0, type=int) % 2**31) or abort(404)
-    codes = {tidy(line) for line in request.form.get("codes", "").splitlines()} - {""}
-    records = db().scalars(sa.select(Record).where(Record.code.in_(sorted(codes)[:2000]), policy.STAFF)).all()
+    form = forms.checked(MembersForm())
+    found, codes = (
+        db().scalar(sa.select(Topic).where(Topic.id.in_(form.topic.data[:1]))) or abort(404),
+        form.listed_codes,
+    )
+    records = db().scalars(sa.select(Record).where(Record.code.in_(codes), policy.STAFF)).all()
     if unknown := codes - {one.code for one in records}:
         raise Problem(
             Message("No record has the code %(code)s. Nothing was added.", code=", ".join(sorted(unknown)[:10]))
         )
-    service.set_membership(db(), found, records, member="remove" not in request.form)
+    service.set_membership(db(), found, records, member=not form.remove.data)
     return _saved()

@@ -12,7 +12,6 @@ from flask import Blueprint, Response, abort, render_template, request, send_fil
 from flask.typing import ResponseReturnValue
 
 from indexer import acceptance
-from indexer.kinds import Access
 from indexer.messages import Message, Problem
 from portal import clock
 from portal.access import service as access
@@ -25,9 +24,10 @@ from portal.jobs import service as jobs
 from portal.jobs.models import Job, JobState
 from portal.search import indexing
 from portal.web.context import archive, db, user
-from portal.web.forms import done, tidy
+from portal.web.forms import checked, done, tidy
 from portal.web.paging import paginate
 from portal.web.permissions import allow
+from portal.web.staff import intake_forms
 
 blueprint = Blueprint("intake", __name__, url_prefix="/staff/intake")
 _KEEPERS = (Role.ARCHIVIST, Role.APPROVER, Role.ADMINISTRATOR)
@@ -55,13 +55,6 @@ def _pdf(name: str, write: Callable[[Path], None]) -> Response:
     with tempfile.TemporaryDirectory() as folder:
         write(Path(folder, name))
         return send_file(io.BytesIO(Path(folder, name).read_bytes()), download_name=name, as_attachment=True)
-
-
-def _chosen_ids() -> list[int]:
-    chosen = [number for number in request.form.getlist("record", type=int) if 0 < number < 2**31]
-    if not chosen:
-        raise Problem(Message("Tick at least one record."))
-    return chosen
 
 
 @blueprint.get("/")
@@ -144,16 +137,16 @@ def held_records() -> ResponseReturnValue:
 @blueprint.post("/held")
 @allow(Role.ARCHIVIST, Role.APPROVER)
 def set_held_access() -> ResponseReturnValue:
-    mode, reason = request.form.get("access"), tidy(request.form.get("reason"))[:500]
-    if mode not in (Access.OPEN, Access.CONDITIONAL) or not reason:
+    form = checked(intake_forms.HeldAccessForm())
+    if not form.access.data or not form.reason.data:
         raise Problem(Message("Choose an access mode and give the grounds for it."))
-    if "all" in request.form:
+    if form.all.data is not None:
         records = db().scalars(_held_query()).all()
-        if len(records) != request.form.get("all", type=int):
+        if str(len(records)) != form.all.data:
             raise Problem(Message("The list has changed since it was shown. Look at it again."))
     else:
-        records = db().scalars(held.awaiting_decision().where(Record.id.in_(_chosen_ids()))).all()
-    access.set_access(db(), records, Access(mode), user().id, reason)
+        records = db().scalars(held.awaiting_decision().where(Record.id.in_(form.ticked()))).all()
+    access.set_access(db(), records, form.access.data, user().id, form.reason.data)
     return _done_and_searchable(Message("Access was set. Records: %(count)s.", count=len(records)))
 
 
@@ -183,8 +176,8 @@ def disposal_paper() -> ResponseReturnValue:
     return _pdf("danh-muc-het-gia-tri.pdf", lambda file: papers.write_disposal_list(db(), file, entries))
 
 
-def _chosen_entries(kept: bool) -> Sequence[DisposalEntry]:
-    chosen = set(_chosen_ids())
+def _chosen_entries(form: intake_forms.TickedRecordsForm, kept: bool) -> Sequence[DisposalEntry]:
+    chosen = set(form.ticked())
     disposal.update_list(db())
     entries = db().scalars(disposal.listed(kept).where(DisposalEntry.record_id.in_(chosen))).all()
     if len(entries) != len(chosen):
@@ -195,18 +188,20 @@ def _chosen_entries(kept: bool) -> Sequence[DisposalEntry]:
 @blueprint.post("/disposal/keep")
 @allow(Role.ARCHIVIST, Role.APPROVER)
 def keep() -> ResponseReturnValue:
-    kept = request.form.get("kept") != "0"
-    disposal.set_kept(db(), _chosen_entries(not kept), kept, user().id)
+    form = checked(intake_forms.KeepingForm())
+    kept = form.kept.data != "0"
+    disposal.set_kept(db(), _chosen_entries(form, not kept), kept, user().id)
     return done(Message("The list was changed."))
 
 
 @blueprint.post("/disposal/destroy")
 @allow(Role.APPROVER)
 def destroy() -> ResponseReturnValue:
-    entries = _chosen_entries(kept=False)
-    if not request.form.get("sure"):
+    form = checked(intake_forms.DestructionForm())
+    entries = _chosen_entries(form, kept=False)
+    if not form.sure.data:
         raise Problem(Message("Tick the box to confirm that destruction cannot be undone."))
-    disposal.destroy(db(), entries, tidy(request.form.get("decision"))[:500], user().id)
+    disposal.destroy(db(), entries, form.decision.data, user().id)
     destroyed = Message(
         "Destroyed: %(count)s. Now have their files deleted from the package store.", count=len(entries)
     )

@@ -1,23 +1,38 @@
 """Staff's side of accounts. Archivists look after readers; administrators also after staff."""
 
 import sqlalchemy as sa
-from flask import Blueprint, abort, render_template, request, url_for
+from flask import Blueprint, abort, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from indexer.messages import Message
-from portal import clock
+from portal import clock, labels
 from portal.accounts import identity, service
 from portal.accounts.models import AccountState, Role, User
 from portal.audit import service as audit
 from portal.requests.calendar import Calendar
-from portal.web import account_forms as forms
+from portal.web import account_forms, fields, forms
 from portal.web.context import archive, db, user
-from portal.web.forms import done, shown_on, tidy
+from portal.web.forms import done, shown_on
 from portal.web.paging import paginate
 from portal.web.permissions import allow
 
 blueprint = Blueprint("people", __name__, url_prefix="/staff/accounts")
 _MANAGERS = (Role.ARCHIVIST, Role.ADMINISTRATOR)
+
+
+class SearchForm(forms.Form):
+    q = forms.remark(Message("Search"), 200)
+
+
+class ActionForm(forms.Form):
+    action = fields.Fixed(
+        ["password", "second factor", AccountState.ACTIVE, AccountState.REFUSED, AccountState.DISABLED], needed=True
+    )
+    reason = forms.remark(Message("Reason"))
+
+
+class RolesForm(forms.Form):
+    roles = forms.Several(Message("Roles"), labels.ROLE)
 
 
 def _person(user_id: int) -> User:
@@ -28,7 +43,8 @@ def _person(user_id: int) -> User:
 @allow(*_MANAGERS)
 def listing() -> ResponseReturnValue:
     """Searching is a POST, which keeps identification numbers out of addresses and logs."""
-    typed, calendar, days = tidy(request.form.get("q"))[:200], Calendar(db()), archive().settings.deadline_account
+    typed = forms.checked(SearchForm()).q.data
+    calendar, days = Calendar(db()), archive().settings.deadline_account
     return render_template(
         "staff/people/listing.html",
         typed=typed,
@@ -41,7 +57,7 @@ def listing() -> ResponseReturnValue:
 @blueprint.route("/new", methods=["GET", "POST"])
 @allow(*_MANAGERS)
 def create() -> ResponseReturnValue:
-    form = forms.ParticularsForm()
+    form = account_forms.ParticularsForm()
     if form.validate_on_submit():
         with shown_on(form):
             person, password = service.open_for(db(), user(), form.particulars())
@@ -77,7 +93,7 @@ def show(user_id: int) -> ResponseReturnValue:
 @allow(*_MANAGERS)
 def correct(user_id: int) -> ResponseReturnValue:
     person = _person(user_id)
-    form = forms.CorrectionForm(obj=person)
+    form = account_forms.CorrectionForm(obj=person)
     if form.validate_on_submit():
         with shown_on(form):
             service.correct(db(), user(), person, form.particulars())
@@ -95,22 +111,22 @@ def correct(user_id: int) -> ResponseReturnValue:
 @blueprint.post("/<int:user_id>")
 @allow(*_MANAGERS)
 def change(user_id: int) -> ResponseReturnValue:
-    person, action = _person(user_id), request.form["action"]
+    person, form = _person(user_id), forms.checked(ActionForm())
+    action = form.action.data
     if action == "password":
         password = service.give_password(db(), user(), person)
         db().commit()
         return render_template("staff/people/password.html", person=person, password=password)
     if action == "second factor":
         service.clear_second_factor(db(), user(), person)
-    elif action in (AccountState.ACTIVE, AccountState.REFUSED, AccountState.DISABLED):
-        service.set_state(db(), user(), person, AccountState(action), tidy(request.form.get("reason"))[:500])
     else:
-        abort(400)
+        service.set_state(db(), user(), person, action, form.reason.data)
     return done(Message("Saved."))
 
 
 @blueprint.post("/<int:user_id>/roles")
 @allow(Role.ADMINISTRATOR)
 def roles(user_id: int) -> ResponseReturnValue:
-    service.set_roles(db(), user(), _person(user_id), request.form.getlist("roles", type=Role))
+    chosen = forms.checked(RolesForm()).roles.data or []
+    service.set_roles(db(), user(), _person(user_id), map(Role, chosen))
     return done(Message("Saved."))

@@ -22,14 +22,15 @@ from portal.requests import (
     trying,
     uploads,
 )
-from portal.requests.lifecycle import Step
 from portal.requests.models import Request
 from portal.web.context import archive, db, user
 from portal.web.downloads import send_paper
-from portal.web.forms import done, tidy, whole_number
+from portal.web.forms import checked, done
 from portal.web.language import say
+from portal.web.message_form import MessageForm
 from portal.web.paging import paginate
 from portal.web.permissions import Who, allow
+from portal.web.staff import queue_forms
 
 blueprint = Blueprint("queue", __name__, url_prefix="/staff")
 _DECIDERS = (Role.ARCHIVIST, Role.APPROVER)
@@ -48,7 +49,7 @@ def _own_list() -> str:
 def waiting() -> ResponseReturnValue:
     if not user().has_role(*_DECIDERS):
         return redirect(url_for("cashier.invoices" if user().has_role(Role.CASHIER) else "people.listing"))
-    typed = tidy(request.form.get("q"))[:200]
+    typed = checked(queue_forms.SearchForm()).q.data
     name = "all" if typed else request.args.get("list", _own_list())
     if name not in queue.LISTS:
         abort(404)
@@ -97,32 +98,13 @@ def show(code: str) -> ResponseReturnValue:
     return _screen(_request(code))
 
 
-def _decisions(found: Request, by_letter: bool) -> list[deciding.Decision]:
-    """What was chosen for each item that the screen showed; the button may answer for the rest."""
-    form, rest, decisions = request.form, request.form.get("rest"), []
-    for item in found.items:
-        offered = form.get(f"offered-{item.id}", "").split()
-        chosen = form.get(f"step-{item.id}")
-        if not chosen and rest and (item.state != "referred" or deciding.steps_open_to(user(), item, by_letter)):
-            chosen = next((step for step in (rest, "REFER") if step in offered), None)
-        if chosen in ("APPROVE", "REFUSE", "REFER"):
-            text = tidy(form.get(f"text-{item.id}")) or tidy(form.get("text"))
-            counted = form.get(f"pages-{item.id}")
-            pages = whole_number(counted, Message("Number of pages"), 1, 100_000) if counted else None
-            seen = form.get(f"edition-{item.id}", item.edition)  # failing that, what the reader asked for
-            decisions.append(deciding.Decision(item.id, Step[chosen], text[:1000], pages, seen))
-    return decisions
-
-
 @blueprint.post("/requests/<code>")
 @allow(*_DECIDERS)
 def decide(code: str) -> ResponseReturnValue:
-    found, letter, file = _request(code), tidy(request.form.get("letter"))[:300], request.files.get("letter_file")
+    found, form = _request(code), queue_forms.DecisionForm()
     try:
-        if bool(letter) != bool(file and file.filename):
-            raise Problem(Message("To record an official letter, give its number and date and attach it."))
-        deciding.decide(db(), found.id, user(), _decisions(found, bool(letter)), request.form.get("category"), letter)
-        if file and file.filename:
+        deciding.decide(db(), found.id, user(), form.decisions(found, user()), form.category.data, form.letter.data)
+        if file := form.letter_file.data:
             uploads.keep(db(), user().id, file.filename, file.stream, found.id, is_letter=True)
     except Problem as problem:
         db().rollback()
@@ -134,22 +116,22 @@ def decide(code: str) -> ResponseReturnValue:
 @blueprint.post("/requests/<code>/messages")
 @allow(*_DECIDERS)
 def write(code: str) -> ResponseReturnValue:
-    service.write_message(db(), _request(code).id, user(), tidy(request.form.get("text")))
+    service.write_message(db(), _request(code).id, user(), checked(MessageForm()).text.data)
     return done(Message("Your message has been sent."))
 
 
 @blueprint.post("/requests/<code>/hand-over")
 @allow(Role.ARCHIVIST)
 def hand_over(code: str) -> ResponseReturnValue:
-    shown = request.form.getlist("item", type=int)
-    delivering.hand_over(db(), _request(code).id, shown, user(), tidy(request.form.get("remark"))[:500])
+    form = checked(queue_forms.HandOverForm())
+    delivering.hand_over(db(), _request(code).id, form.item.data, user(), form.remark.data)
     return done(Message("Saved."))
 
 
 @blueprint.post("/requests/<code>/give-up/<int:item_id>")
 @allow(Role.ARCHIVIST)
 def give_up(code: str, item_id: int) -> ResponseReturnValue:
-    setbacks.give_up(db(), _request(code).id, item_id, user(), tidy(request.form.get("reason"))[:500])
+    setbacks.give_up(db(), _request(code).id, item_id, user(), checked(queue_forms.GivingUpForm()).reason.data)
     return done(Message("Saved."))
 
 

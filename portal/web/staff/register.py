@@ -9,12 +9,17 @@ from portal.accounts.models import Role
 from portal.catalogue.models import Record
 from portal.copies import service
 from portal.copies.models import Copy, CopySource, Kind
+from portal.web import forms
 from portal.web.context import db, user
 from portal.web.forms import done, tidy
 from portal.web.paging import paginate
 from portal.web.permissions import allow
 
 blueprint = Blueprint("register", __name__, url_prefix="/staff/register")
+
+
+class RevocationForm(forms.Form):
+    reason = forms.remark(Message("Reason"))
 
 
 @blueprint.get("")
@@ -36,5 +41,6 @@ def listing() -> ResponseReturnValue:
 @blueprint.post("/<code>/revoke")
 @allow(Role.ARCHIVIST, Role.APPROVER)
 def revoke(code: str) -> ResponseReturnValue:
-    service.revoke(db(), service.find_copy(db(), code) or abort(404), user().id, tidy(request.form.get("reason"))[:500])
+    copy = service.find_copy(db(), code) or abort(404)
+    service.revoke(db(), copy, user().id, forms.checked(RevocationForm()).reason.data)
     return done(Message("The copy is revoked. Anyone who verifies it will be told."))

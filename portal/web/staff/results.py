@@ -1,6 +1,6 @@
 """Editing and approving a result."""
 
-from flask import Blueprint, abort, render_template, request
+from flask import Blueprint, abort, render_template
 from flask.typing import ResponseReturnValue
 
 from indexer.messages import Message
@@ -11,12 +11,30 @@ from portal.reports.brief import Brief
 from portal.reports.models import Result
 from portal.requests import lifecycle
 from portal.requests.models import Request
+from portal.web import fields, forms
 from portal.web.context import db, user
 from portal.web.downloads import send_paper
-from portal.web.forms import done, tidy, whole_number
+from portal.web.forms import done
 from portal.web.permissions import allow
 
 blueprint = Blueprint("results", __name__, url_prefix="/staff/results")
+
+
+class EntryRow(forms.Row):
+    keep = fields.Pressed()
+    position = fields.number(Message("Position"), most=10**6)
+    theme = forms.remark(Message("Theme"), 200)
+
+
+class ResultForm(forms.Form):
+    introduction = forms.remark(Message("Note from the archive"), 4000)
+    entry = fields.Ids()
+    submit = fields.Pressed()
+
+
+class VerdictForm(forms.Form):
+    approve = fields.Pressed()
+    remark = forms.remark(Message("Reason"))
 
 
 def _request(code: str) -> Request:
@@ -51,24 +69,20 @@ def proof(code: str) -> ResponseReturnValue:
 @blueprint.post("/<code>")
 @allow(Role.ARCHIVIST)
 def save(code: str) -> ResponseReturnValue:
-    form = request.form
-    edits = {
-        entry: service.Edit(
-            f"keep-{entry}" in form,
-            whole_number(form.get(f"position-{entry}"), Message("Position"), most=10**6),
-            tidy(form.get(f"theme-{entry}"))[:200],
-        )
-        for entry in form.getlist("entry", type=int)
-    }
-    service.edit(db(), _request(code).id, user(), tidy(form.get("introduction"))[:4000], edits, "submit" in form)
+    form = ResultForm()
+    rows = [EntryRow(entry_id) for entry_id in form.entry.data]
+    forms.checked(form, *rows)
+    edits = {row.key: service.Edit(bool(row.keep.data), row.position.value, row.theme.data) for row in rows}
+    service.edit(db(), _request(code).id, user(), form.introduction.data, edits, bool(form.submit.data))
     return done(Message("Saved."))
 
 
 @blueprint.post("/<code>/decision")
 @allow(Role.APPROVER)
 def decide(code: str) -> ResponseReturnValue:
-    if "approve" in request.form:
+    form = forms.checked(VerdictForm())
+    if form.approve.data:
         service.approve(db(), _request(code).id, user())
     else:
-        service.send_back(db(), _request(code).id, user(), tidy(request.form.get("remark"))[:500])
+        service.send_back(db(), _request(code).id, user(), form.remark.data)
     return done(Message("Saved."))
