@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint requirements.lock
 
-.PHONY: demo test test-postgresql check bench lock
+.PHONY: demo test test-postgresql check bench mutate lock
 
 demo: .venv/runtime
 	$(BIN)/phongdoc demo $(ARGS)
@@ -22,6 +22,11 @@ check: .venv/development
 bench: .venv/development
 	$(PIP) --editable '.[bench]'
 	$(BIN)/python -m benchmarks $(ARGS)
+
+mutate: .venv/development
+	$(PIP) --editable '.[mutate]'
+	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(BIN)/mutmut run $(ARGS)
+	$(BIN)/mutmut results
 
 # Needs uv.
 lock:

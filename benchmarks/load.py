@@ -1,89 +1,86 @@
-"""Readers searching, viewing and ordering on loopback: first alone, then while packages are being indexed."""
+"""The whole service on loopback: first alone, then while packages are being indexed. Then the books are checked."""
 
-import random
-import re
 import shutil
 import subprocess
 import tempfile
 import time
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import psutil
-import requests
 import sqlalchemy as sa
 
 from benchmarks import catalogue
 from benchmarks.indexing import fill, letters
 from benchmarks.search import percentiles
+from benchmarks.visitors import Archivist, Holdings, Reader, Tally
 from portal.accounts import sign_in
 from portal.app import create_app
-from portal.archive import Archive
+from portal.archive import Archive, Db
 from portal.catalogue.models import Record
+from portal.copies.models import Copy, CopyFile, CopySource
+from portal.fees.models import Invoice, Payment
 from portal.intake.service import index_paths
+from portal.operations.setup import prepare
+from portal.requests.models import Item
 from portal.settings import load_settings
-from tests.support import processes
+from tests.support import processes, records
 from tests.support.orders import Office
 from tests.support.site import make_user
-from tests.support.tools import sample
+from tests.support.tools import sample, tool
 
-PAUSE_SECONDS = (5, 25)  # between one thing that a reader does and the next
-DOINGS = {"search": 50, "record": 20, "page": 25, "order": 5}
+GATEWAY = {"vnpay_url": "https://gateway.invalid/pay", "vnpay_terminal": "MAU00001", "vnpay_secret": "sample"}
+_ONE_IN_THIS_MANY_HAS_A_VIDEO = 8
+_LONGEST_CLOSING_SECONDS = 180
 
 
-def _readers(archive: Archive, count: int) -> list[tuple[str, str]]:
-    """Each reader's cookie, and a view of a real decree that they hold."""
+@dataclass
+class People:
+    readers: list[Reader]
+    archivist: Archivist
+
+
+def _video(db: Db, folder: Path) -> Record:
+    """Noise, so that a few seconds fill every buffer between the server and a paused player."""
+    source = "color=gray:size=640x360:duration=4,noise=alls=100:allf=t"
+    command = [tool("ffmpeg"), "-v", "error", "-f", "lavfi", "-i", source, "-preset", "ultrafast", folder / "a.mp4"]
+    subprocess.run(command, check=True)
+    record = records.document(db, "Phim mẫu", medium="video")
+    records.attach(db, record, "a.mp4", (folder / "a.mp4").read_bytes(), "video/mp4", seconds=4)
+    return record
+
+
+def _people(archive: Archive, count: int) -> People:
+    prepare(archive, test_signer=True)
     index_paths(archive, [sample("aip/decrees.zip")])
-    app, found = create_app(archive), []
+    app = create_app(archive)
+    cookies = app.session_interface.get_signing_serializer(app)
     with archive.session() as db:
-        office, decree = Office(db), db.scalar(sa.select(Record).where(Record.code == "G01.2026.01.0000002"))
-        for _ in range(count):
-            reader = make_user(db)
-            (view,) = office.copies(office.serve("view", decree, reader=reader))
-            cookie = app.session_interface.get_signing_serializer(app).dumps({"sign_in": sign_in.start(db, reader)})
-            found.append((cookie, view.code))
-        db.commit()
-    return found
+        office, decree = Office(db), records.find(db, "G01.2026.01.0000002")
+        video, readers = _video(db, archive.settings.data.parent), []
+        holdings = Holdings(
+            described=list(db.scalars(sa.select(Record.code).where(Record.id % 97 == 0, Record.level == "document"))),
+            digitised=[records.document(db, pages=[f"Trang {page}" for page in range(5)]).code for _ in range(60)],
+        )
+        for seed in range(count):
+            user, held = make_user(db), [decree] if seed % _ONE_IN_THIS_MANY_HAS_A_VIDEO else [decree, video]
+            views = [office.copies(office.serve("view", record, reader=user))[0].code for record in held]
+            cookie = cookies.dumps({"sign_in": sign_in.start(db, user)})
+            readers.append(Reader(cookie, seed, holdings, views[0], views[1] if video in held else None))
+        token = sign_in.start(db, office.archivist, second_factor_passed=True)
+        records.index(db)
+    return People(readers, Archivist(cookies.dumps({"sign_in": token})))
 
 
-class Tally:
-    def __init__(self) -> None:
-        self.times: dict[str, list[float]] = defaultdict(list)
-        self.statuses: list[int] = []
-
-
-def _read(address: str, cookie: str, view: str, codes: list[str], tally: Tally, end: float, seed: int) -> None:
-    chance, http = random.Random(seed), requests.Session()
-    http.cookies.set("phongdoc", cookie, domain="127.0.0.1")
-    questions = [asked for _kind, asked in catalogue.questions(40, seed)]
-
-    def call(doing: str, path: str, form: dict[str, str] | None = None, **query: Any) -> str:
-        start = time.perf_counter()
-        response = http.request("POST" if form else "GET", address + path, data=form, params=query, timeout=120)
-        tally.times[doing].append((time.perf_counter() - start) * 1000)
-        tally.statuses.extend(one.status_code for one in (*response.history, response))
-        return "" if doing == "page" else response.text
-
-    time.sleep(chance.uniform(0, PAUSE_SECONDS[1]))
-    while time.monotonic() < end:
-        (doing,) = chance.choices(list(DOINGS), list(DOINGS.values()))
-        if doing == "search":
-            call(doing, "/search", **chance.choice(questions))
-        elif doing == "page":
-            call(doing, f"/read/{view}/content", page=chance.randint(1, 30))
-        else:
-            page = call("record", f"/records/{(code := chance.choice(codes))}")
-        if doing == "order":
-            token = {"csrf_token": re.search(r'name="csrf_token" value="(.+?)"', page)[1]}
-            call(doing, "/basket", token | {"code": code})
-            call(doing, "/order/service", token | {"kind": "plain", "delivery": "counter", "copies": "1"})
-            review = call(doing, "/order/purpose", token | {"purpose": "01", "purpose_text": "x", "category": "10"})
-            if fingerprint := re.search(r'"fingerprint" value="(\w+)"', review):
-                call(doing, "/order/review", token | {"fingerprint": fingerprint[1]})
-        time.sleep(min(chance.uniform(*PAUSE_SECONDS), max(end - time.monotonic(), 0)))
+def _fresh_questions() -> Iterator[dict[str, str]]:
+    """None is asked twice in a run, so no phase finds its answers in a cache."""
+    distinct = {asked["q"]: asked for _kind, asked in catalogue.questions(20_000, seed=1)}
+    return iter(list(distinct.values()))
 
 
 def _private_megabytes(server: psutil.Process) -> int:
@@ -96,22 +93,58 @@ def _private_megabytes(server: psutil.Process) -> int:
     return round(total / 1e6)
 
 
-def _phase(
-    address: str, server: psutil.Process, readers: list[tuple[str, str]], codes: list[str], seconds: int
-) -> dict[str, Any]:
-    tally, end, memory = Tally(), time.monotonic() + seconds, []
-    with ThreadPoolExecutor(len(readers)) as pool:
-        running = [pool.submit(_read, address, *reader, codes, tally, end, seed) for seed, reader in enumerate(readers)]
+def _tallied(people: People) -> dict[str, Any]:
+    """What has happened since it was last called."""
+    times, errors, done = defaultdict(list), Counter[str](), Counter[str]()
+    for person in (*people.readers, people.archivist):
+        tally, person.tally = person.tally, Tally()
+        errors += tally.errors
+        done += tally.done
+        for doing, spent in tally.times.items():
+            times[doing] += spent
+    return {
+        "answers": sum(map(len, times.values())),
+        "errors": dict(errors),
+        "done": dict(done),
+        "milliseconds": {doing: percentiles(spent) for doing, spent in sorted(times.items()) if len(spent) > 1},
+    }
+
+
+def _phase(people: People, questions: Iterator[dict[str, str]], server: psutil.Process, seconds: int) -> dict[str, Any]:
+    end, memory = time.monotonic() + seconds, []
+    with ThreadPoolExecutor(len(people.readers) + 1) as pool:
+        running = [pool.submit(reader.work, end, questions) for reader in people.readers]
+        running.append(pool.submit(people.archivist.work, end))
         while time.monotonic() < end:
             time.sleep(seconds / 10)
             memory.append(_private_megabytes(server))
         for one in running:
             one.result()
+    return {"seconds": seconds, **_tallied(people), "megabytes at each tenth": memory}
+
+
+def _close_the_day(people: People) -> dict[str, Any]:
+    """No new orders. Those on their way are approved, paid for and fetched."""
+    end = time.monotonic() + _LONGEST_CLOSING_SECONDS
+    while any(reader.awaited for reader in people.readers) and time.monotonic() < end:
+        people.archivist.work(time.monotonic() + 1)
+        for reader in people.readers:
+            reader.follow_up()
+    return {name: value for name, value in _tallied(people).items() if name != "milliseconds"}
+
+
+def _books(db: Db, readers: list[Reader]) -> dict[str, int]:
+    """All but the first two must be 0."""
+    copies = sa.select(sa.func.count()).where(CopySource.item_id == Item.id).scalar_subquery()
+    paid = db.execute(sa.select(Item.state, copies).join(Invoice).join(Payment).where(Payment.channel == "vnpay")).all()
+    registered = dict(db.execute(sa.select(Copy.code, CopyFile.sha256).join(CopyFile)).all())
+    downloads = [download for reader in readers for download in reader.downloads.items()]
     return {
-        "seconds": seconds,
-        "statuses": dict(Counter(tally.statuses)),
-        "milliseconds": {doing: percentiles(spent) for doing, spent in tally.times.items()},
-        "megabytes at each tenth": memory,
+        "items paid for": len(paid),
+        "downloads": len(downloads),
+        "not delivered exactly once": sum(tuple(item) != ("ready", 1) for item in paid),
+        "downloads unlike the register": sum(registered[code] != sha256 for code, sha256 in downloads),
+        "orders never fetched": sum(len(reader.awaited) for reader in readers),
     }
 
 
@@ -126,27 +159,31 @@ def _keep_indexing(store: Path, data: Path, end: float) -> int:
 
 
 def run(quick: bool) -> dict[str, Any]:
-    size, people, alone, beside = (10_000, 40, 40, 40) if quick else (1_000_000, 200, 180, 600)
+    size, readers, warm_up, alone, beside = (10_000, 40, 10, 30, 30) if quick else (1_000_000, 200, 30, 120, 180)
     with tempfile.TemporaryDirectory() as folder:
-        data = Path(
-            shutil.copytree(catalogue.grown(size), Path(folder, "data"), ignore=shutil.ignore_patterns("datasette.*"))
-        )
-        store = fill(Path(folder, "store"), letters(20), packages=beside * 6)
+        data = Path(folder, "data")
+        shutil.copytree(catalogue.grown(size), data, ignore=shutil.ignore_patterns("datasette.*"))
+        store, questions = fill(Path(folder, "store"), letters(20), packages=beside * 6), _fresh_questions()
         with closing(Archive(load_settings(data=data))) as archive:
-            readers = _readers(archive, people)
-            with archive.session() as db:
-                codes = list(db.scalars(sa.select(Record.code).where(Record.id % 97 == 0, Record.level == "document")))
-            with processes.serving(data=data) as (address, process):
+            people = _people(archive, readers)
+            with processes.serving(data=data, **GATEWAY) as (address, process):
                 server = psutil.Process(process.pid)
-                figures = {"alone": _phase(address, server, readers, codes, alone)}
+                for person in (*people.readers, people.archivist):
+                    person.address = address
+                figures = {"warm-up": _phase(people, questions, server, warm_up)}
+                figures["alone"] = _phase(people, questions, server, alone)
                 with ThreadPoolExecutor(1) as pool:
                     indexing = pool.submit(_keep_indexing, store, data, time.monotonic() + beside)
-                    figures["while indexing"] = _phase(address, server, readers, codes, beside)
+                    figures["while indexing"] = _phase(people, questions, server, beside)
+                figures["closing"] = _close_the_day(people)
             with archive.session() as db:
-                indexed = db.scalar(sa.select(sa.func.count(Record.id))) - size
-    p95 = [figures[phase]["milliseconds"]["search"]["p95"] for phase in figures]
+                indexed, books = db.scalar(sa.select(sa.func.count(Record.id))) - size, _books(db, people.readers)
+    p95 = {phase: figures[phase]["milliseconds"]["search"]["p95"] for phase in ("alone", "while indexing")}
+    has_errors = any(phase["errors"] for phase in figures.values())
     return figures | {
-        "search p95, indexing / alone": round(p95[1] / p95[0], 2),
+        "books": books,
+        "passed": bool(books["items paid for"]) and not any(list(books.values())[2:]) and not has_errors,
+        "search p95, indexing / alone": round(p95["while indexing"] / p95["alone"], 2),
         "records indexed meanwhile": indexed,
         "indexing runs begun": indexing.result(),
     }

@@ -1,4 +1,4 @@
-"""Every page's SQL queries and time, with a fonds of 100,000 dossiers and a queue of 10,000 requests."""
+"""Every page's SQL queries and time, with a fonds of 100,000 dossiers, 2,000 of them full, and 10,000 requests."""
 
 import logging
 import tempfile
@@ -15,7 +15,7 @@ from tests.support.orders import Office
 from tests.support.site import Browser
 
 
-def _costs(dossiers: int, requests: int) -> list[tuple[str, Cost]]:
+def _costs(dossiers: int, requests: int, full: int) -> list[tuple[str, Cost]]:
     with (
         tempfile.TemporaryDirectory() as folder,
         closing(Archive(load_settings(data=Path(folder, "data"), archive_name="Lưu trữ Mẫu"))) as archive,
@@ -24,12 +24,12 @@ def _costs(dossiers: int, requests: int) -> list[tuple[str, Cost]]:
         prepare(archive, test_signer=True)
         app = create_app(archive)
         app.test_client_class = Browser
-        return list(cost_of_every_page(app, Office(db), dossiers, requests).items())
+        return list(cost_of_every_page(app, Office(db), dossiers, requests, full).items())
 
 
 def run(quick: bool) -> dict[str, Any]:
     logging.getLogger("portal.jobs").setLevel(logging.CRITICAL)  # one sample job fails on purpose
-    small, large = _costs(600, 200), _costs(*((6_000, 2_000) if quick else (100_000, 10_000)))
+    small, large = _costs(600, 200, 20), _costs(*((6_000, 2_000, 200) if quick else (100_000, 10_000, 2_000)))
     side_by_side = [(address, few, many) for (_, few), (address, many) in zip(small, large, strict=True)]
     slowest = sorted(side_by_side, key=lambda page: -page[2].seconds)[:12]
     return {

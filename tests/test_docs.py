@@ -4,6 +4,7 @@ import click
 
 from portal.cli import COMMANDS, main
 from portal.settings import PREFIX, Settings
+from tests.support import packages
 from tests.support.tools import ROOT
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
@@ -46,3 +47,15 @@ def test_every_link_between_pages_leads_somewhere():
     ]
     assert len(links) > 20
     assert [(page.name, target) for page, target in links if not (page.parent / target).exists()] == []
+
+
+def test_the_examples_of_the_python_interface_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "letter.pdf").write_bytes(packages.make_pdf("Trang 1", "Trang 2"))
+    (tmp_path / "packages").mkdir()
+    packages.write_package(tmp_path / "packages/a.zip", [packages.doc("Cầu Long Biên"), packages.doc("Đê")])
+    names = {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", text_of("python.md"), re.DOTALL)), names)
+
+    (title,) = names["found_titles"]
+    assert ("Cầu Long Biên" in title, title in names["titles"], names["check"].verdict) == (True, True, "valid")

@@ -62,7 +62,7 @@ def test_a_real_harvester_gets_every_record_each_set_and_each_deletion(db, archi
         ("verb=ListRecords&resumptionToken=x", "badResumptionToken"),
         ("verb=ListRecords&metadataPrefix=marc", "cannotDisseminateFormat"),
         ("verb=ListRecords&metadataPrefix=oai_dc&from=0001-01-01&until=9999-12-31", "noRecordsMatch"),
-        ("verb=GetRecord&metadataPrefix=oai_dc&identifier=%00", "idDoesNotExist"),
+        ("verb=GetRecord&metadataPrefix=oai_dc&identifier=oai:x:y", "idDoesNotExist"),
     ],
 )
 def test_a_wrong_question_gets_the_protocols_own_error(client, query, code):
@@ -176,3 +176,25 @@ def test_a_manifest_lists_the_viewers_own_pictures_while_the_grant_lasts(db, off
     access.set_withdrawn(db, find(db, "F1"), True, None, "")
     db.commit()
     assert {reader.get(path).status_code for path in (f"/read/{view.code}/manifest.json", *pictures)} == {410}
+
+
+def test_a_script_has_its_iso_15924_code_in_ead(db, client):
+    document(db, languages=["hani", "vie", "Tày-Nùng"])
+    languages = etree.fromstring(client.get("/exports/ead/F1.xml").data).iter("{*}language")
+    assert [dict(one.attrib) for one in languages] == [{"scriptcode": "Hani"}, {"langcode": "vie"}, {}]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "ListRecords&metadataPrefix=oai_dc&set=a%20b",
+        "ListRecords&metadataPrefix=oai_dc&set=",
+        "ListRecords&metadataPrefix=oai%20dc",
+        "ListRecords&metadataPrefix=oai_dc&from=2020-01-%201",
+        "GetRecord&metadataPrefix=oai_dc&identifier=%25zz",
+        "GetRecord&metadataPrefix=oai_dc&identifier=%00",
+    ],
+)
+def test_an_argument_that_oai_pmhs_schema_forbids_is_not_repeated(client, arguments):
+    answer = etree.fromstring(client.get(f"/oai?verb={arguments}").data)
+    assert (answer.find("{*}error").get("code"), dict(answer.find("{*}request").attrib)) == ("badArgument", {})

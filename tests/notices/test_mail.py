@@ -3,10 +3,13 @@ from datetime import timedelta
 import pytest
 import sqlalchemy as sa
 import time_machine
+from aiosmtpd.smtp import AuthResult
 
+from indexer.messages import Message
 from portal import clock
 from portal.access import service as access
 from portal.jobs.models import Job
+from portal.notices import service as notices
 from tests.support.records import document
 from tests.support.site import text_of_file, words_of
 
@@ -73,3 +76,59 @@ def test_a_mail_that_the_server_finds_too_large_goes_as_a_link(db, office, mail_
     assert (list(mail_server.received[-1].iter_attachments()), office.fresh(request).items[0].used) == ([], False)
     assert "Đã có kết quả" in mail_server.received[-1]["Subject"]
     assert mail_server.last_link().endswith(request.code)
+
+
+def refuse(mail_server, monkeypatch, reply):
+    async def refusing(*_):
+        return reply
+
+    mail_server.stop()
+    monkeypatch.setattr(mail_server, "handle_DATA", refusing)
+    mail_server.start()
+
+
+@pytest.mark.parametrize(("reply", "state", "alerts"), [("554 No", "failed", 1), ("451 Later", "waiting", 0)])
+def test_a_lasting_refusal_stops_the_mail_and_tells_staff_once(
+    db, office, mail_server, monkeypatch, reply, state, alerts
+):
+    refuse(mail_server, monkeypatch, reply)
+    for _ in range(2):
+        office.ask("view", document(db))
+    office.work()
+    assert [(job.state, job.attempts) for job in db.scalars(sa.select(Job))] == [(state, 1)] * 2
+    assert notices.unseen(db, office.administrator) == alerts
+
+
+@pytest.mark.parametrize("settings", [{"smtp_user": "pd", "smtp_password": "sai"}], indirect=True)
+def test_a_wrong_password_is_not_offered_again(db, office, mail_server):
+    mail_server.stop()
+    mail_server.start(auth_require_tls=False, authenticator=lambda *_: AuthResult(success=False, handled=False))
+    office.ask("view", document(db))
+    office.work()
+    job = db.scalars(sa.select(Job)).one()
+    assert (job.state, "535" in str(job.error)) == ("failed", True)
+
+
+def test_a_long_vietnamese_subject_arrives_as_written(db, office, mail_server):
+    whole = "Yêu cầu của bạn đã được duyệt đến hết ngày 15 và đang chờ thanh toán phí sử dụng tài liệu lưu trữ"
+    subjects = [whole.split(" ", start)[-1] for start in range(12)]
+    for subject in subjects:
+        notices.send_mail(db, office.reader, Message(subject), "/")
+    office.work()
+    assert [letter["Subject"] for letter in mail_server.received] == subjects
+    assert mail_server.received[0]["From"].addresses[0].display_name == "Lưu trữ lịch sử tỉnh Mẫu"
+
+
+def test_an_address_gets_only_so_many_mails_that_anybody_can_ask_for(db, office, signed_in, client, mail_server):
+    office.reader.email_confirmed = False
+    db.commit()
+    for hours, sent in ((0, 3), (2, 6), (4, 6), (25, 9)):
+        with time_machine.travel(clock.now() + timedelta(hours=hours)):
+            reader = signed_in(office.reader)
+            pages = [reader.post("/account/confirm-again", follow_redirects=True) for _ in range(5)]
+            office.work()
+        assert (len(mail_server.received), "nhiều lần" in pages[-1].text) == (sent, True)
+    for _ in range(5):
+        client.post("/forgot-password", data={"login": office.reader.email})
+    office.work()
+    assert len(mail_server.received) == 9 + 3

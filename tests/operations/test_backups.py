@@ -11,11 +11,13 @@ from portal.archive import Archive
 from portal.audit import service as audit
 from portal.copies import service as copies
 from portal.database import Base
+from portal.operations import backups
 from portal.settings import load_settings
-from tests.support import servers
+from tests.support import processes, servers
 from tests.support.everything import Everything
 from tests.support.orders import Office
 from tests.support.records import document, find
+from tests.support.servers import wait_until
 from tests.support.site import client_of, text_of_file
 
 
@@ -90,3 +92,33 @@ def test_an_installation_moves_to_postgresql_whole_and_goes_on_working(db, offic
         assert later.states(later.serve("certified", find(there, everything.record.code))) == ["ready"]
         audit.check_chain(there)
     assert "not empty" in phongdoc("move", url).stderr
+
+
+def test_a_backup_reports_a_copy_that_is_not_what_the_register_says(db, archive, office, phongdoc, tmp_path):
+    (copy,) = office.copies(office.serve("plain", document(db, pages=["a"])))
+    (path,) = (archive.folder("copies") / copy.code).iterdir()
+    path.write_bytes(path.read_bytes()[:500])
+    result = phongdoc("backup", tmp_path / "backup")
+    assert (result.exit_code, f"{path.name} is damaged" in result.output) == (1, True)
+    (form,) = (tmp_path / "backup").glob("mau-03*")
+    assert "Sai mã băm ở 1 tệp tin" in text_of_file(form.read_bytes())
+
+
+def test_no_request_code_is_issued_again_after_a_restore(db, archive, office, phongdoc, tmp_path):
+    record = document(db)
+    phongdoc("backup", tmp_path / "backup")
+    codes = {office.ask("view", record).code}
+    for name in ("first", "second"):
+        backups.restore(settings := load_settings(data=tmp_path / name, database_url=""), tmp_path / "backup")
+        with closing(Archive(settings)) as restored, restored.session() as again:
+            codes.add(Office(again).ask("view", find(again, record.code)).code)
+    assert len(codes) == 3
+
+
+@pytest.mark.once
+def test_the_database_is_not_moved_from_under_a_running_site(archive, phongdoc, tmp_path):
+    target = f"sqlite:///{tmp_path / 'new.sqlite'}"
+    with processes.serving("--no-worker"):
+        refused = phongdoc("move", target)
+    assert (refused.exit_code, "Stop it first" in refused.output) == (1, True)
+    wait_until(lambda: phongdoc("move", target).exit_code == 0, "the move", 30)

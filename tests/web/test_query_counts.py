@@ -6,6 +6,10 @@ MOST_QUERIES = 30
 
 
 def test_every_page_takes_a_bounded_number_of_queries(app, office):
-    costs = cost_of_every_page(app, office, dossiers=600, requests=200)
+    costs = cost_of_every_page(app, office, dossiers=600, requests=200, full=20)
+    printing = next(
+        address for address in costs if address.startswith("/staff/paper/items/") and "result" not in address
+    )
+    assert costs.pop(printing).queries <= MOST_QUERIES + 10  # it makes a copy, and registers it
     assert {address: cost.queries for address, cost in costs.items() if cost.queries > MOST_QUERIES} == {}
     assert costs["/records/F1"].queries > 0

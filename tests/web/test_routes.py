@@ -7,11 +7,11 @@ import sqlalchemy as sa
 from portal.accounts.models import Role
 from portal.requests.models import Upload
 from portal.search import history
-from portal.web.permissions import Who, rule_of
 from tests.support.everything import Everything
 from tests.support.site import make_user
 
 RELEASED = Path(__file__).with_name("released_routes.txt")
+ROLES = Path(__file__).with_name("routes_and_roles.txt")
 
 
 @pytest.fixture
@@ -23,25 +23,32 @@ def calls(app):
     return [(rule, method) for rule in app.url_map.iter_rules() for method in sorted(rule.methods & {"GET", "POST"})]
 
 
-def test_every_route_declares_a_rule_and_every_role_meets_it(app, office, signed_in, everything):
-    people = {None: None, "reader": office.reader} | {role: getattr(office, role) for role in Role}
-    wrong = []
+def who_may():
+    """The table, as {(method, route): the roles}."""
+    table, roles = {}, set()
+    for line in ROLES.read_text().splitlines():
+        if line.startswith("["):
+            roles = set(line.strip("[]").split(", "))
+        elif line and not line.startswith("#"):
+            *methods, route = line.split()
+            table |= {(method, route): roles for method in methods}
+    return table
+
+
+def test_every_route_lets_in_those_that_the_table_names_and_nobody_else(app, office, signed_in, everything):
+    people = {"anyone": None, "reader": office.reader} | {role: getattr(office, role) for role in Role}
+    table, wrong = who_may(), []
+    assert table.keys() == {(method, rule.rule) for rule, method in calls(app)}
     for rule, method in sorted(calls(app), key=lambda call: call[1]):  # reading first, since posting changes things
-        with app.app_context():
-            allowed = set(rule_of(rule.endpoint))
-        assert allowed, f"{rule.endpoint} declares no rule"
-        assert not (rule.rule.startswith("/staff") and allowed & {Who.ANYONE, Who.MACHINES, Who.SIGNED_IN}), rule
         for role, user in people.items():
             if rule.endpoint == "site.choose_language" and user:
                 continue
             client = signed_in(user) if user else app.test_client()
             response = getattr(client, method.lower())(everything.address(app, rule))
-            holds = {Who.ANYONE, Who.MACHINES, role} | ({Who.SIGNED_IN} if user else set())
-            holds |= {Who.STAFF} if user and user.is_staff else set()
-            if allowed & holds:
+            if table[method, rule.rule] & {"anyone", role}:
                 is_right = response.status_code < 500 and response.status_code != 403
             else:
-                is_right = response.status_code == 403 if user else response.location.startswith("/sign-in")
+                is_right = response.status_code == 403 if user else (response.location or "").startswith("/sign-in")
             if not is_right:
                 wrong.append((method, rule.rule, role, response.status_code))
     assert wrong == []

@@ -96,3 +96,13 @@ def test_a_wrong_pin_is_offered_to_the_token_only_once(config, monkeypatch):
 def test_a_key_is_never_guessed(label, count, config):
     with pytest.raises(SignerUnavailable, match=f"has {count} keys"):
         open_signer(replace(config, pkcs11_key_label=label))
+
+
+def test_a_pin_that_one_process_found_wrong_is_offered_by_no_other(config, tmp_path, monkeypatch):
+    wrong = replace(config, pkcs11_pin="111111", refused_pin_mark=tmp_path / "refused")
+    with pytest.raises(SignerUnavailable, match="refused its PIN"):
+        open_signer(wrong)
+    monkeypatch.setattr(key_token, "_refused_pins", set())
+    monkeypatch.setattr(key_token, "_log_in", lambda _config: pytest.fail("the PIN was offered again"))
+    with pytest.raises(SignerUnavailable, match="refused its PIN"):
+        open_signer(wrong)
