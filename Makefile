@@ -1,14 +1,18 @@
 PYTHON ?= python3
+WHICH := not thorough
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint requirements.lock
 
-.PHONY: demo test test-postgresql check bench mutate lock
+.PHONY: demo test test-thorough test-postgresql check bench mutate lock
 
 demo: .venv/runtime
 	$(BIN)/phongdoc demo $(ARGS)
 
 test: .venv/development
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m '$(WHICH)' $(ARGS)
+
+test-thorough: .venv/development
+	$(MAKE) test WHICH=thorough
 
 test-postgresql: .venv/development
 	PHONGDOC_TEST_DATABASE=postgresql $(MAKE) test

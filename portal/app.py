@@ -25,6 +25,7 @@ from portal.web import (
     public,
     ranges,
     reader,
+    slow_pages,
     staff,
 )
 
@@ -43,6 +44,7 @@ def create_app(archive: Archive) -> Flask:
     secure = settings.base_url.startswith("https:")
     app = Flask("portal")
     app.extensions["archive"] = archive
+    app.extensions["slow places"] = slow_pages.Places()
     app.config.update(
         SECRET_KEY=archive.keys.derive("cookies"),
         SESSION_COOKIE_NAME="__Host-phongdoc" if secure else "phongdoc",

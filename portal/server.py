@@ -12,7 +12,7 @@ from portal.app import LARGEST_FILE_TO_VERIFY, create_app
 from portal.archive import Archive
 from portal.operations.presence import Presence
 from portal.operations.serving import check_exposure, keep_a_worker
-from portal.web.limits import SLOW_PLACES
+from portal.web import slow_pages
 
 _OPEN_FILES, _FILES_OF_OUR_OWN = 8192, 400
 
@@ -41,7 +41,7 @@ def serve(archive: Archive, host: str, port: int, with_worker: bool, announce: C
             create_app(archive),
             host=host,
             port=port,
-            threads=settings.web_threads + SLOW_PLACES,
+            threads=settings.web_threads + slow_pages.THREADS,
             connection_limit=_most_connections(),
             # Above this a thread would wait for its client. What is unsent waits in a file instead.
             outbuf_high_watermark=sys.maxsize,

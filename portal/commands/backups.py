@@ -54,7 +54,7 @@ def restore(folder: Path, person: str, reason: str) -> None:
     archive = open_archive()
     with archive.session() as db:
         checks = {
-            f"Mã băm của {len(manifest['files'])} tệp tin sao lưu": "",
+            f"Mã băm của {len(manifest['files'])} tệp tin sao lưu": _fault_of(lambda: backups.check_copies(manifest)),
             "Chuỗi nhật ký hoạt động": _fault_of(lambda: audit.check_chain(db)),
             "Lập lại chỉ mục tra cứu": _fault_of(lambda: indexing.rebuild(archive)),
         }

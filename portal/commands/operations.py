@@ -1,4 +1,5 @@
 import os
+import signal
 import sys
 import threading
 from contextlib import suppress
@@ -52,10 +53,11 @@ def worker(child: bool) -> None:
 
     def stop_with_parent() -> None:
         os.read(sys.stdin.fileno(), 1)
-        os._exit(0)
+        stop.set()
 
     if child:
         threading.Thread(target=stop_with_parent, daemon=True).start()
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     lower_priority()
     with suppress(KeyboardInterrupt):
         background.run(archive, stop)

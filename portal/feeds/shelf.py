@@ -46,8 +46,11 @@ class _Standing:
 
 def _standing(db: Db, fonds_id: int) -> _Standing:
     own = db.execute(sa.select(Record.visible, Record.changed_at, Record.title).where(Record.id == fonds_id)).first()
-    # The ids too, since a change may be committed after one that bears a later time.
-    facts = sa.select(sa.func.count(), sa.func.sum(Record.id), sa.func.max(Record.changed_at))
+    # Sums, since the latest time alone would miss a change that is committed after one with a later stamp.
+    sums = [sa.func.sum(one) for one in (Record.id, sa.extract("epoch", Record.changed_at))]
+    if db.archive.engine.dialect.name == "sqlite":  # its epoch is in whole seconds
+        sums.append(sa.func.sum(sa.func.substr(Record.changed_at, len("2027-03-01 09:00:00.") + 1), type_=sa.Integer))
+    facts = sa.select(sa.func.count(), *sums)
     below = db.execute(facts.where(Record.fonds_id == fonds_id, policy.PUBLIC)).one()
     digest = hashlib.sha256(repr((own, below, db.settings.archive_name)).encode()).hexdigest()[:24]
     return _Standing(db.archive.folder("finding-aids") / f"{fonds_id}-{digest}", below[0])
@@ -63,12 +66,14 @@ def fetch(db: Db, wanted: Wanted) -> Path | None:
 
 
 def order(db: Db, wanted: Wanted) -> bool:
-    """Once, however many ask. False if making it has failed, and waits for staff."""
-    subject = f"finding aid {wanted.fonds_id} {wanted.file_name}"
-    states = db.scalars(sa.select(Job.state).where(Job.subject == subject)).all()
-    if not states:
+    """Once, however many ask. False if making it has failed for the fonds as it is now."""
+    name = f"finding aid {wanted.fonds_id} {wanted.file_name} "
+    subject = name + _standing(db, wanted.fonds_id).folder.name
+    if jobs.failed(db, subject):
+        return False
+    if not db.scalar(sa.select(Job.id).where(Job.subject.startswith(name), Job.state != JobState.FAILED).limit(1)):
         jobs.enqueue(db, JOB, subject, **asdict(wanted))
-    return JobState.FAILED not in states
+    return True
 
 
 def make(archive: Archive, fonds_id: int, volume: int | None) -> None:

@@ -31,13 +31,9 @@ def note_error(job: Job, error: Exception) -> None:
 
 
 def note_death(job: Job, cause: Message) -> None:
-    """As `note_error`, for a job whose process crashed or was stopped."""
-    _settle(job, cause, tries_again=not has_died_enough(job, cause))
-
-
-def has_died_enough(job: Job, cause: Message) -> bool:
-    """One death is not enough for a job whose earlier attempts only waited for something outside."""
-    return job.attempts >= MOST_ATTEMPTS and job.error == cause
+    """As `note_error`. Deaths are counted apart, since a job may have waited many times for something outside."""
+    job.deaths += 1
+    _settle(job, cause, tries_again=job.deaths < MOST_ATTEMPTS)
 
 
 def _settle(job: Job, cause: Message, tries_again: bool) -> None:

@@ -12,8 +12,10 @@ class Lane(StrEnum):
 
     PAID = "paid"
     MAIL = "mail"
-    # Somebody is at a screen, waiting for it.
-    AWAITED = "awaited"
+    # Approvals wait for these.
+    TRIALS = "trials"
+    # Anybody can ask for these.
+    EXPORTS = "exports"
     BACKGROUND = "background"
 
 
@@ -31,9 +33,8 @@ KINDS = {
     "publish": JobKind(Message("Making an approved result"), Lane.PAID, timedelta(minutes=30)),
     "mail": JobKind(Message("Sending an e-mail"), Lane.MAIL, timedelta(minutes=5)),
     "mail copies": JobKind(Message("Sending copies by e-mail"), Lane.MAIL, timedelta(minutes=15)),
-    "try copies": JobKind(Message("Making a trial copy"), Lane.AWAITED, timedelta(hours=12)),
-    # Anybody can ask for these, so they give way to staff's work.
-    "finding aid": JobKind(Message("Making a finding aid"), Lane.AWAITED, timedelta(hours=1), priority=-10_000),
+    "try copies": JobKind(Message("Making a trial copy"), Lane.TRIALS, timedelta(hours=12)),
+    "finding aid": JobKind(Message("Making a finding aid"), Lane.EXPORTS, timedelta(hours=1)),
     "intake.check": JobKind(Message("Checking a package"), Lane.BACKGROUND, timedelta(hours=12), priority=1),
     # It keeps the pages that it has read, so the next attempt goes on from there.
     "intake.ocr": JobKind(Message("Reading the text of a scan"), Lane.BACKGROUND, timedelta(hours=12)),

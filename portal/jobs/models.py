@@ -30,5 +30,7 @@ class Job(Base):
     # When to start; for a running job, when its worker counts as dead.
     due_at: Mapped[datetime] = mapped_column(default=clock.now)
     attempts: Mapped[int] = mapped_column(default=0)
+    # Of those, the ones whose process crashed or was stopped at its time limit.
+    deaths: Mapped[int] = mapped_column(default=0, server_default="0")
     error: Mapped[Message | None]
     created_at: Mapped[datetime] = mapped_column(default=clock.now)

@@ -143,9 +143,14 @@ def record_death(archive: Archive, job_id: int, cause: Message) -> None:
     """For whoever saw the job's process end."""
     with _unfinished(archive, job_id) as job:
         if job and job.state != JobState.FAILED:
-            if job.state == JobState.WAITING:  # it died before it could count its attempt
-                job.attempts += 1
             failures.note_death(job, cause)
+
+
+def put_back(archive: Archive, job_id: int) -> None:
+    """For a job that was cut short because its worker was asked to stop. That is no fault of the job's."""
+    with _unfinished(archive, job_id) as job:
+        if job and job.state == JobState.RUNNING:
+            job.state, job.due_at, job.attempts = JobState.WAITING, clock.now(), max(job.attempts - 1, 0)
 
 
 @contextmanager
@@ -164,11 +169,10 @@ def _claim(db: Db, job_id: int) -> Job | None:
     if job is None:
         return None
     if job.state == JobState.RUNNING:  # its last worker died, and nobody was there to see it
-        if failures.has_died_enough(job, failures.DIED):
-            job.state = JobState.FAILED
-            return None
-        job.error = failures.DIED
-    job.state, job.attempts = JobState.RUNNING, job.attempts + 1
+        failures.note_death(job, failures.DIED)
+    if job.state == JobState.FAILED:
+        return None
+    job.state, job.attempts, job.due_at = JobState.RUNNING, job.attempts + 1, clock.now() + LEASE
     return job
 
 
@@ -206,5 +210,5 @@ def failed(db: Db, subject: str) -> list[Job]:
 def retry(db: Db, job: Job) -> None:
     """At once, and with all its attempts before it."""
     if job.state != JobState.RUNNING:
-        job.state, job.due_at, job.attempts = JobState.WAITING, clock.now(), 0
+        job.state, job.due_at, job.attempts, job.deaths = JobState.WAITING, clock.now(), 0, 0
         _queue_on_commit(db, job)

@@ -12,7 +12,7 @@ from portal.notices.models import Mail, Notice
 from portal.notices.recipients import Recipient, staff_with, take_turn
 from portal.translation import LANGUAGES, translate
 
-_MOST_ON_REQUEST = {timedelta(hours=1): 3, timedelta(days=1): 6}
+_MOST_AN_HOUR, _MANY_A_DAY = 3, 6
 
 
 def notify(db: Db, user: Recipient, message: Message, path: str, *, by_mail: bool = True) -> None:
@@ -72,9 +72,12 @@ def send_mail_on_request(db: Db, user: Recipient, message: Message, path: str) -
     take_turn(db, user)
     subjects = {_subject(translate(message, language)) for language in LANGUAGES}
     alike = sa.select(sa.func.count()).where(Mail.recipient == user.email, Mail.subject.in_(subjects))
-    for period, most in _MOST_ON_REQUEST.items():
-        if (db.scalar(alike.where(Mail.created_at > clock.now() - period)) or 0) >= most:
-            return False
+    this_hour, this_day = (
+        db.scalar(alike.where(Mail.created_at > clock.now() - timedelta(hours=hours))) or 0 for hours in (1, 24)
+    )
+    # Always one an hour, which is how long a reset link lasts: a stranger must not use up the owner's.
+    if this_hour >= (_MOST_AN_HOUR if this_day < _MANY_A_DAY else 1):
+        return False
     send_mail(db, user, message, path)
     return True
 

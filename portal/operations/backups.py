@@ -121,6 +121,14 @@ def back_up(archive: Archive, folder: Path) -> dict[str, Any]:
     return manifest
 
 
+def check_copies(manifest: dict[str, Any]) -> None:
+    """Raises if the backup holds copies that were already damaged when it was taken."""
+    if damaged := manifest.get("damaged"):
+        raise Problem(
+            Message("These copies were already damaged when they were backed up: %(files)s.", files=", ".join(damaged))
+        )
+
+
 def _checked_manifest(folder: Path) -> dict[str, Any]:
     try:
         manifest: dict[str, Any] = json.loads((folder / MANIFEST).read_bytes())

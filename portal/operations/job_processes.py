@@ -32,6 +32,7 @@ def places_in(lane: Lane, settings: Settings) -> int:
 class JobProcesses:
     def __init__(self, archive: Archive) -> None:
         self._archive, self._is_closed = archive, False
+        self._under_way: set[int] = set()
         self._lanes = {lane: Workers(places_in(lane, archive.settings), 0, is_quiet=False) for lane in Lane}
 
     def run(self, job_id: int) -> None:
@@ -42,6 +43,7 @@ class JobProcesses:
             return
         kind, started = kind_of(name), time.monotonic()
         seconds = kind.time_limit.total_seconds()
+        self._under_way.add(job_id)
         try:
             self._lanes[kind.lane].call(seconds, _run_here, self._archive.settings, job_id)
         except WorkerFailed:
@@ -49,6 +51,8 @@ class JobProcesses:
             cause = late if time.monotonic() - started >= seconds else failures.DIED
             if not self._is_closed:
                 jobs.record_death(self._archive, job_id, cause)
+        finally:
+            self._under_way.discard(job_id)
 
     def rest(self) -> None:
         """Ends idle processes, for their memory. Paid work keeps its own, so that no reader waits for a start."""
@@ -57,10 +61,12 @@ class JobProcesses:
                 workers.rest()
 
     def close(self) -> None:
-        """A job cut short is taken up again when its lease runs out."""
-        self._is_closed = True
+        """Stops the jobs that are under way, and puts them back for the next worker."""
+        self._is_closed, cut_short = True, list(self._under_way)
         for workers in self._lanes.values():
             workers.close()
+        for job_id in cut_short:
+            jobs.put_back(self._archive, job_id)
 
 
 def _run_here(settings: Settings, job_id: int) -> None:

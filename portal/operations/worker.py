@@ -67,7 +67,7 @@ def _repeat(work: Callable[[Archive], object], archive: Archive, seconds: float,
 
 
 def run(archive: Archive, stop: threading.Event) -> None:
-    """Until `stop` is set. A job cut short is taken up again when its lease runs out."""
+    """Until `stop` is set. Jobs under way then wait for the next worker."""
     archive.shared(Presence)
     equipment.forget_refused_pins(archive)
     processes = JobProcesses(archive)

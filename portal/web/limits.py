@@ -1,17 +1,10 @@
-"""Rate limits. They count in memory on one machine, and in the database when there are several.
+"""Rate limits. They count in memory on one machine, and in the database when there are several."""
 
-Slow pages also have threads of their own, so that however many are asked for, the others answer.
-"""
-
-import threading
-from collections.abc import Callable
 from datetime import timedelta
-from functools import wraps
 from typing import Any
 
 import sqlalchemy as sa
-from flask import Flask, abort, current_app, request
-from flask.typing import ResponseReturnValue
+from flask import Flask, request
 from flask_limiter import Limiter
 from limits.storage import Storage
 from sqlalchemy.dialects.postgresql import insert
@@ -20,7 +13,6 @@ from portal import clock
 from portal.accounts.models import RateCount
 from portal.web.context import archive, visitor
 
-SLOW_PLACES = 8
 _CREDENTIALS = ("accounts.sign_in", "accounts.second_step", "accounts.register", "accounts.forgot", "accounts.reset")
 _SEARCHES = ("search.results", "api.search")
 
@@ -64,7 +56,7 @@ class DatabaseCounts(Storage):
         self._run(sa.delete(RateCount).where(RateCount.key == key).returning(RateCount.key))
 
 
-def _who() -> str:
+def who_is_asking() -> str:
     """Signed-in readers count alone, so that a reading room behind one address is not one reader."""
     user = visitor()
     return f"user {user.id}" if user else archive().keys.digest("rate", request.remote_addr or "")[:24]
@@ -82,26 +74,9 @@ def _limit() -> str:
     return "3000/minute"
 
 
-def slow(view: Callable[..., ResponseReturnValue]) -> Callable[..., ResponseReturnValue]:
-    """For a view that may take seconds. It answers 503 rather than wait for a place. Goes below `allow`."""
-
-    @wraps(view)
-    def in_its_place(**arguments: Any) -> ResponseReturnValue:
-        places = current_app.extensions["slow places"]
-        if not places.acquire(blocking=False):
-            abort(503)
-        try:
-            return view(**arguments)
-        finally:
-            places.release()
-
-    return in_its_place
-
-
 def install(app: Flask, shared: bool) -> None:
-    app.extensions["slow places"] = threading.BoundedSemaphore(SLOW_PLACES)
     app.extensions["rate limits"] = Limiter(
-        _who,
+        who_is_asking,
         app=app,
         default_limits=[_limit],
         default_limits_per_method=True,

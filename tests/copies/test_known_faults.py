@@ -18,7 +18,7 @@ from tests.support import packages, records
 from tests.support.counter import verdict
 from tests.support.tools import fault_input, sample, tool
 
-pytestmark = pytest.mark.once
+pytestmark = [pytest.mark.once, pytest.mark.thorough]
 CODE = "P1.2020.01.0000001"
 
 

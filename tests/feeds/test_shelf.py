@@ -7,6 +7,7 @@ from portal.access import policy
 from portal.access import service as access
 from portal.feeds import finding_aids, shelf
 from portal.jobs.models import Job
+from tests.support.orders import at
 from tests.support.records import document
 from tests.support.site import text_of_file
 
@@ -14,7 +15,8 @@ ADDRESSES = ["/exports/finding-aid/F1.pdf", "/exports/ead/F1.xml"]
 
 
 @pytest.fixture
-def large(monkeypatch):
+def large(monkeypatch, client):
+    client.environ_base["HTTP_ACCEPT"] = "text/html,*/*"
     monkeypatch.setattr(shelf, "_FEW_FOR_PDF", 0)
     monkeypatch.setattr(shelf, "_FEW_FOR_EAD", 0)
 
@@ -64,3 +66,23 @@ def test_one_that_a_restriction_overtook_is_not_kept(db, archive, office, client
 def test_a_volume_that_does_not_exist_is_not_made(db, client, large):
     document(db)
     assert (client.get(ADDRESSES[0] + "?page=2").status_code, db.scalar(sa.select(Job))) == (404, None)
+
+
+def test_a_program_is_not_told_that_the_waiting_page_is_the_file(db, client, large):
+    document(db)
+    answer = client.get(ADDRESSES[1], environ_overrides={"HTTP_ACCEPT": "*/*"})
+    assert (answer.status_code, answer.headers["Retry-After"]) == (503, "5")
+
+
+@pytest.mark.parametrize("moment", ["2027-03-01 09:00:00.000001", "2027-03-01 09:00:01"])
+def test_a_change_is_seen_though_another_record_bears_a_later_time(db, client, moment):
+    with at("2027-03-01 09:00"):
+        record = document(db, "Đơn của ông An")
+    with at("2027-03-01 16:00"):
+        document(db)
+    assert "ông An" in client.get(ADDRESSES[1]).text
+    with at(moment):
+        record.title = "Đơn"
+        policy.refresh(db, [record.id])
+        db.commit()
+    assert "ông An" not in client.get(ADDRESSES[1]).text

@@ -68,8 +68,8 @@ def test_huey_delays_the_next_attempt(db, archive):
     assert (job.attempts, huey.pending_count(), delayed.eta) == (1, 0, job.due_at.replace(tzinfo=None))
 
 
-@pytest.mark.parametrize(("waited_before", "runs"), [(0, 5), (40, 2)])
-def test_a_job_that_takes_its_worker_with_it_fails_in_the_end(db, office, signed_in, monkeypatch, waited_before, runs):
+@pytest.mark.parametrize("waited_before", [0, 40])
+def test_a_job_that_takes_its_worker_with_it_fails_in_the_end(db, office, signed_in, monkeypatch, waited_before):
     deaths = []
 
     def die(_archive, **_arguments):
@@ -81,7 +81,7 @@ def test_a_job_that_takes_its_worker_with_it_fails_in_the_end(db, office, signed
     for hour in range(7):
         with time_machine.travel(clock.now() + timedelta(hours=hour)), suppress(SystemExit):
             office.work()
-    assert (job.state, len(deaths)) == ("failed", runs)
+    assert (job.state, len(deaths)) == ("failed", 5)
     administrator = signed_in(office.administrator)
     assert "dừng giữa chừng" in words_of(administrator.get("/staff/jobs"))
     administrator.post("/staff/jobs/retry")

@@ -60,6 +60,16 @@ def test_mail_does_not_delay_a_copy_and_a_killed_job_costs_only_itself(db, offic
             wait_until(lambda: not any(map(is_alive, children)), "the end of its children", 60)
 
 
+@pytest.mark.once
+def test_a_worker_that_is_asked_to_stop_puts_its_job_back(db, office, silent_server):
+    queue_mails(db, office.reader, 1)
+    with processes.running([*processes.COMMAND, "worker"]) as worker, silent_server.accept()[0]:
+        worker.terminate()
+        assert worker.wait(60) == 0
+    (job,) = mail_jobs(db)
+    assert (job.state, job.attempts, job.deaths, job.error) == ("waiting", 0, 0, None)
+
+
 def is_alive(process):
     try:
         return process.status() != psutil.STATUS_ZOMBIE
@@ -74,4 +84,4 @@ def test_a_job_is_stopped_at_its_time_limit_and_tried_again_later(db, archive, o
     with closing(JobProcesses(archive)) as running:
         running.run(mail_jobs(db)[0].id)
     (job,) = mail_jobs(db)
-    assert (job.state, job.attempts, "time limit" in str(job.error)) == ("waiting", 1, True)
+    assert (job.state, job.deaths, "time limit" in str(job.error)) == ("waiting", 1, True)

@@ -122,7 +122,7 @@ def test_a_long_vietnamese_subject_arrives_as_written(db, office, mail_server):
 def test_an_address_gets_only_so_many_mails_that_anybody_can_ask_for(db, office, signed_in, client, mail_server):
     office.reader.email_confirmed = False
     db.commit()
-    for hours, sent in ((0, 3), (2, 6), (4, 6), (25, 9)):
+    for hours, sent in ((0, 3), (2, 6), (4, 7), (29, 10)):
         with time_machine.travel(clock.now() + timedelta(hours=hours)):
             reader = signed_in(office.reader)
             pages = [reader.post("/account/confirm-again", follow_redirects=True) for _ in range(5)]
@@ -131,4 +131,4 @@ def test_an_address_gets_only_so_many_mails_that_anybody_can_ask_for(db, office,
     for _ in range(5):
         client.post("/forgot-password", data={"login": office.reader.email})
     office.work()
-    assert len(mail_server.received) == 9 + 3
+    assert len(mail_server.received) == 10 + 3

@@ -94,7 +94,9 @@ def test_an_installation_moves_to_postgresql_whole_and_goes_on_working(db, offic
     assert "not empty" in phongdoc("move", url).stderr
 
 
-def test_a_backup_reports_a_copy_that_is_not_what_the_register_says(db, archive, office, phongdoc, tmp_path):
+def test_a_backup_reports_a_copy_that_is_not_what_the_register_says(
+    db, archive, office, phongdoc, tmp_path, monkeypatch
+):
     (copy,) = office.copies(office.serve("plain", document(db, pages=["a"])))
     (path,) = (archive.folder("copies") / copy.code).iterdir()
     path.write_bytes(path.read_bytes()[:500])
@@ -102,6 +104,10 @@ def test_a_backup_reports_a_copy_that_is_not_what_the_register_says(db, archive,
     assert (result.exit_code, f"{path.name} is damaged" in result.output) == (1, True)
     (form,) = (tmp_path / "backup").glob("mau-03*")
     assert "Sai mã băm ở 1 tệp tin" in text_of_file(form.read_bytes())
+    monkeypatch.setenv("PHONGDOC_DATA", str(tmp_path / "restored"))
+    monkeypatch.delenv("PHONGDOC_DATABASE_URL", raising=False)
+    result = phongdoc("restore", tmp_path / "backup")
+    assert (result.exit_code, "already damaged" in result.output) == (1, True)
 
 
 def test_no_request_code_is_issued_again_after_a_restore(db, archive, office, phongdoc, tmp_path):

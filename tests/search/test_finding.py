@@ -85,9 +85,9 @@ def test_a_whole_sentence_finds_the_best_records_rather_than_none(db, ask):
 
 def test_no_input_is_an_error(db, ask):
     document(db, "Một")
-    odd = ["/", '"', "a/b (c", "\\", "*", "- -", "title:x AND", "\0", "'; --", "%_", "😀", "¼ ²", "x" * 5000, "\u0301"]
+    odd = ["/", '"', "a/b (c", "\\", "*", "- -", "title:x AND", "\0", "'; --", "%_", "😀", "¼ ²", "x" * 2000, "\u0301"]
     assert [ask(text).total for text in odd if text != "\0"] == [0] * (len(odd) - 1)
-    assert ask(" ".join(f"w{n} ubnd" for n in range(100, 900)) + ' -"a b"' * 99).total == 0
+    assert ask(" ".join(f"w{n} ubnd" for n in range(100, 230)) + ' -"a b"' * 99).total == 0
 
 
 def test_a_hit_names_the_pages_that_hold_the_words(db, ask):

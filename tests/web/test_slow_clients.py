@@ -2,13 +2,14 @@
 
 import os
 import socket
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pytest
 import requests
 
 from portal.accounts import sign_in
-from portal.web.limits import SLOW_PLACES
+from portal.web import slow_pages
 from tests.support import processes
 from tests.support.records import attach, document
 
@@ -39,11 +40,23 @@ def test_five_hundred_stalled_downloads_hold_nobody_up(db, app, archive, office)
             assert requests.get(address + path, headers=headers, timeout=60).content == whole[part]
 
 
-def test_slow_pages_are_turned_away_when_their_places_are_taken_and_the_others_answer(app, db, client):
+def test_one_visitor_cannot_take_every_place_for_slow_pages_and_none_takes_those_of_other_pages(
+    app, db, office, signed_in
+):
     document(db)
-    places = app.extensions["slow places"]
-    for _ in range(SLOW_PLACES - 1):
-        places.acquire()
-    assert [client.get(f"/exports/ead/{code}.xml").status_code for code in ("F9", "F1", "F1")] == [404, 200, 200]
-    places.acquire()
-    assert [client.get(page).status_code for page in ("/exports/ead/F1.xml", "/records/F1")] == [503, 200]
+    greedy, other, places = signed_in(office.reader), app.test_client(), app.extensions["slow places"]
+    with ExitStack() as taken:
+        for _ in range(slow_pages.THREADS_FOR_ONE_VISITOR):
+            taken.enter_context(places.waiting(f"user {office.reader.id}"))
+        assert [one.get("/exports/ead/F1.xml").status_code for one in (greedy, other)] == [503, 200]
+        for number in range(slow_pages.THREADS - slow_pages.THREADS_FOR_ONE_VISITOR):
+            taken.enter_context(places.waiting(str(number)))
+        assert [other.get(page).status_code for page in ("/exports/ead/F1.xml", "/records/F1")] == [503, 200]
+    assert greedy.get("/exports/ead/F1.xml").status_code == 200
+
+
+def test_a_page_of_pictures_asked_for_at_once_gets_them_all(app, db, office):
+    (copy,) = office.copies(office.serve("certified", document(db, pages=list("abcdefghij"))))
+    addresses = [f"/verify/{copy.code}/pages/{page}" for page in range(1, 11)]
+    with ThreadPoolExecutor(10) as browser:
+        assert list(browser.map(lambda one: app.test_client().get(one).status_code, addresses)) == [200] * 10

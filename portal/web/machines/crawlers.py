@@ -10,8 +10,8 @@ from portal.catalogue.models import Record
 from portal.feeds.markup import add, root
 from portal.web.context import archive, db
 from portal.web.downloads import send_xml
-from portal.web.limits import slow
 from portal.web.permissions import Who, allow
+from portal.web.slow_pages import slow
 
 blueprint = Blueprint("crawlers", __name__)
 

@@ -4,8 +4,8 @@ from flask.typing import ResponseReturnValue
 from portal.feeds import oai
 from portal.web.context import db
 from portal.web.downloads import send_xml
-from portal.web.limits import slow
 from portal.web.permissions import Who, allow
+from portal.web.slow_pages import slow
 
 blueprint = Blueprint("oai", __name__)
 

@@ -13,9 +13,9 @@ from portal.search import service as search
 from portal.search.question import read_question
 from portal.web.context import db
 from portal.web.downloads import send_bytes
-from portal.web.limits import slow
 from portal.web.paging import page_number
 from portal.web.permissions import Who, allow
+from portal.web.slow_pages import slow
 
 blueprint = Blueprint("exports", __name__, url_prefix="/exports")
 blueprint.add_app_template_global(lambda children: -(-children // finding_aids.VOLUME_SIZE), "volumes_for")
@@ -43,15 +43,17 @@ def _fonds(code: str) -> Record:
 
 
 def _finding_aid(fonds: Record, volume: int | None, name: str, media_type: str) -> ResponseReturnValue:
-    """The file, or 202 and a page that asks again by itself."""
+    """The file, or while it is being made, a page that asks again by itself."""
     wanted = shelf.Wanted(fonds.id, volume)
     if path := shelf.fetch(db(), wanted):
         return send_file(path, media_type, as_attachment=True, download_name=safe_name(name))
     if not shelf.order(db(), wanted):
         abort(503)
     db().commit()
+    # A program would take 202 for success, and save the page as the file.
+    status = 202 if "text/html" in request.accept_mimetypes.values() else 503
     again = {"Retry-After": "5", "Refresh": "5"}
-    return render_template("public/exports/preparing.html", fonds=fonds), 202, again
+    return render_template("public/exports/preparing.html", fonds=fonds), status, again
 
 
 @blueprint.get("/ead/<path:code>.xml")

@@ -14,9 +14,9 @@ from portal.copies import codes, comparing, originals, verification
 from portal.copies.verification import Verification
 from portal.web import forms
 from portal.web.context import archive, db
-from portal.web.limits import slow
 from portal.web.paging import page_number
 from portal.web.permissions import Who, allow
+from portal.web.slow_pages import slow
 
 blueprint = Blueprint("verification", __name__, url_prefix="/verify")
 blueprint.add_app_template_filter(verification.revocation)

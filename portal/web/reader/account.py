@@ -18,9 +18,9 @@ from portal.web.context import archive, db, user
 from portal.web.downloads import send_bytes
 from portal.web.forms import Form, done, shown_on
 from portal.web.language import language, say
-from portal.web.limits import slow
 from portal.web.permissions import Who, allow
 from portal.web.qr import qr_code
+from portal.web.slow_pages import slow
 
 blueprint = Blueprint("account", __name__, url_prefix="/account")
 

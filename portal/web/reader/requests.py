@@ -19,11 +19,11 @@ from portal.requests.models import Item, Request, Upload
 from portal.web.context import archive, db, user
 from portal.web.downloads import send_bytes, send_paper
 from portal.web.forms import checked, done
-from portal.web.limits import slow
 from portal.web.message_form import MessageForm
 from portal.web.paging import paginate
 from portal.web.permissions import Who, allow
 from portal.web.qr import qr_code
+from portal.web.slow_pages import slow
 
 blueprint = Blueprint("requests", __name__)
 blueprint.add_app_template_filter(service.shown_state)

@@ -14,6 +14,8 @@ from portal.copies.checking import check_file
 from portal.copies.making import DipFile, make_certified_copy, make_dip
 from tests.copies.making.fixtures import PDF, SEAL, document, order_of
 
+pytestmark = pytest.mark.thorough
+
 EVERY_BYTE = bool(os.environ.get("PHONGDOC_TEST_EVERY_BYTE"))
 
 

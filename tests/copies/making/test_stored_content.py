@@ -22,6 +22,8 @@ from tests.copies.making.looking import in_pdfium, text_of
 from tests.copies.making.office_files import copied, docx, field, flat_odf, paragraphs, rewritten, run, saved_as
 from tests.support.tools import tool
 
+pytestmark = pytest.mark.thorough
+
 TODAY = date.today()  # noqa: DTZ011 - LibreOffice goes by this machine's zone
 SHOWS_HIDDEN_PARTS = "The workbook has hidden sheets, rows or columns. The copy shows them."
 

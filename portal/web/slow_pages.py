@@ -1,0 +1,59 @@
+"""Pages that can take seconds have threads of their own, so that however many are asked for, the others answer."""
+
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import wraps
+from typing import Any
+
+from flask import abort, current_app
+from flask.typing import ResponseReturnValue
+
+from portal.web.limits import who_is_asking
+
+THREADS = 48
+# Enough for a page of pictures, which a browser asks for at once and never asks for again.
+THREADS_FOR_ONE_VISITOR = 12
+_AT_WORK, _LONGEST_WAIT_SECONDS = 4, 30
+
+
+class Places:
+    def __init__(self) -> None:
+        self._lock, self._taken = threading.Lock(), Counter[str]()
+        self._at_work = threading.BoundedSemaphore(_AT_WORK)
+
+    @contextmanager
+    def waiting(self, visitor: str) -> Iterator[None]:
+        """One of the threads, or 503."""
+        with self._lock:
+            if self._taken.total() >= THREADS or self._taken[visitor] >= THREADS_FOR_ONE_VISITOR:
+                abort(503)
+            self._taken[visitor] += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._taken -= Counter([visitor])
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        """Only a few work at once, since they share the interpreter with every other page."""
+        if not self._at_work.acquire(timeout=_LONGEST_WAIT_SECONDS):
+            abort(503)
+        try:
+            yield
+        finally:
+            self._at_work.release()
+
+
+def slow(view: Callable[..., ResponseReturnValue]) -> Callable[..., ResponseReturnValue]:
+    """Goes below `allow`."""
+
+    @wraps(view)
+    def in_its_turn(**arguments: Any) -> ResponseReturnValue:
+        places = current_app.extensions["slow places"]
+        with places.waiting(who_is_asking()), places.working():
+            return view(**arguments)
+
+    return in_its_turn
