@@ -152,6 +152,12 @@ def test_an_invoice_is_payable_for_seven_days_and_never_past_its_approval(db):
             assert service.is_payable(usual) is is_payable
 
 
+def test_an_invoices_code_uses_all_ten_digits_so_that_a_slip_matches_no_other(db):
+    request = bare_request(db)
+    codes = [invoiced(db, request).code for _ in range(30)]
+    assert ({len(code) for code in codes}, len({code[2] for code in codes}) > 1) == ({12}, True)
+
+
 @pytest.mark.parametrize(
     ("state", "amount", "paid_on", "outcome", "reason"),
     [
