@@ -1,4 +1,4 @@
-"""Released names that now live in a door. Programs keep their imports, and the rules import no door."""
+"""Released names that now live in a module above their old one. Programs keep their imports."""
 
 from collections.abc import Callable, Mapping
 from pkgutil import resolve_name

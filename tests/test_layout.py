@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from importlib import import_module
 
 from tests.support.tools import ROOT
 
@@ -41,9 +42,9 @@ def test_help_imports_nothing_of_the_product():
     assert {"sqlalchemy", "flask", "pydantic", "portal.archive"} & set(printed.split()) == set()
 
 
-def test_released_names_that_moved_to_a_door_are_still_there():
-    from portal import server
-    from portal.feeds.markup import respond, root
-    from portal.operations.serving import serve
-
-    assert (serve, respond(root("urn:x", "a")).mimetype) == (server.serve, "text/xml")
+def test_no_released_function_or_class_disappears():
+    lines = [line.split() for line in (ROOT / "tests/releases/released_names.txt").read_text().splitlines()]
+    assert len(lines) > 100
+    assert [
+        (module, name) for module, *names in lines for name in names if not hasattr(import_module(module), name)
+    ] == []

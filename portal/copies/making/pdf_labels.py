@@ -1,17 +1,18 @@
 """Text set by ReportLab, as a form XObject that can go into any PDF, a PDF/A included."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from pikepdf import Array, Dictionary, Name, Object, Pdf
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable
 
+from portal.copies.making.marks import size_of_line
 from portal.printing import Fonts
 from portal.printing.archival import open_drawing
-from portal.printing.layout import Layout
-from portal.printing.lettering import REPORTLAB_LOCK, font_name
+from portal.printing.layout import CENTRE, Layout
+from portal.printing.lettering import REPORTLAB_LOCK, font_name, line_width
 
 _TALLEST = 10_000
 
@@ -26,6 +27,13 @@ class Label:
 def ink() -> Array:
     """A grey colour space. PDF/A allows a device colour only with a matching output intent, which a file may lack."""
     return Array([Name.CalGray, Dictionary(WhitePoint=[0.9505, 1, 1.089])])
+
+
+def lines_label(pdf: Pdf, lines: Sequence[str], fonts: Fonts) -> Label:
+    """Centred lines, none of them wrapped."""
+    sized = [(" ".join(line.split()), size_of_line(index)) for index, line in enumerate(lines)]
+    width = max(line_width(line, fonts.regular, fonts, size) for line, size in sized) + 2
+    return typeset(pdf, lambda page: [page.paragraph(line, size, align=CENTRE) for line, size in sized], width, fonts)
 
 
 def typeset(pdf: Pdf, compose: Callable[[Layout], list[Flowable]], width: float, fonts: Fonts) -> Label:

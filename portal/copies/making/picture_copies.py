@@ -35,6 +35,11 @@ def write_picture_copy(source: Path, draft: Path, pages: Sequence[int] | None, f
     raise proving.Unfaithful(difference)
 
 
+def write_marked(picture: Image.Image, target: Path, footer: Footer, fonts: Fonts, pages: Sequence[int] | None) -> None:
+    """For a picture that is already open. With no file to compare it with, the result is not proved."""
+    _Writer(picture, 0, finest=picture.format == "JPEG2000").write(target, pages, footer, fonts)
+
+
 class _Writer:
     def __init__(self, picture: Image.Image, original_bytes: int, finest: bool) -> None:
         self._picture, self._original_bytes, self._finest = picture, original_bytes, finest
