@@ -44,7 +44,6 @@ def create_app(archive: Archive) -> Flask:
     secure = settings.base_url.startswith("https:")
     app = Flask("portal")
     app.extensions["archive"] = archive
-    app.extensions["slow places"] = slow_pages.Places()
     app.config.update(
         SECRET_KEY=archive.keys.derive("cookies"),
         SESSION_COOKIE_NAME="__Host-phongdoc" if secure else "phongdoc",
@@ -63,6 +62,7 @@ def create_app(archive: Archive) -> Flask:
         app.wsgi_app = ProxyFix(app.wsgi_app, x_for=count, x_proto=count, x_prefix=count)  # type: ignore[method-assign]
 
     monitoring.install(app)
+    slow_pages.install(app, settings.web_threads)
     language.install(app)
     app.before_request(_allow_large_upload)
     app.before_request(permissions.check_permission)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import wraps
 from typing import Any
 
-from flask import abort, current_app
+from flask import Flask, abort, current_app, g
 from flask.typing import ResponseReturnValue
 
 from portal.web.limits import who_is_asking
@@ -47,11 +47,30 @@ class Places:
             self._at_work.release()
 
 
+def install(app: Flask, ordinary_at_once: int) -> None:
+    """Ordinary pages must not spread over the slow ones' threads: the more that work at once, the slower each is."""
+    app.extensions["slow places"] = Places()
+    ordinary = threading.BoundedSemaphore(ordinary_at_once)
+
+    @app.before_request
+    def take_an_ordinary_place() -> None:
+        ordinary.acquire()
+        g.ordinary_place = ordinary
+
+    app.teardown_request(_leave_the_ordinary_place)
+
+
+def _leave_the_ordinary_place(_error: BaseException | None = None) -> None:
+    if place := g.pop("ordinary_place", None):
+        place.release()
+
+
 def slow(view: Callable[..., ResponseReturnValue]) -> Callable[..., ResponseReturnValue]:
     """Goes below `allow`."""
 
     @wraps(view)
     def in_its_turn(**arguments: Any) -> ResponseReturnValue:
+        _leave_the_ordinary_place()
         places = current_app.extensions["slow places"]
         with places.waiting(who_is_asking()), places.working():
             return view(**arguments)
