@@ -5,7 +5,7 @@ from tests.support.browser import DESKTOP, PHONE
 from tests.support.everything import Everything
 from tests.support.site import make_user
 
-pytestmark = pytest.mark.once
+pytestmark = [pytest.mark.once, pytest.mark.thorough]
 
 
 def test_no_page_breaks_wcag_or_scrolls_sideways(db, app, office, person, signed_in):
