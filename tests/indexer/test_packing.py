@@ -147,7 +147,9 @@ def test_the_vendors_sample_packs_into_valid_annex_1_packages(read, tmp_path):
         assert record.files[0].sha256 == sha256(next(sample("excel/files").rglob(f"{record.code}.pdf")).read_bytes())
     with zipfile.ZipFile(packing.packages[0].path) as packed:
         parts = {
-            name.rpartition("/")[2]: etree.fromstring(packed.read(name)) for name in packed.namelist() if "EAD" in name
+            name.rpartition("/")[2]: etree.fromstring(packed.read(name))
+            for name in packed.namelist()
+            if "/EAD" in name and name.endswith(".xml")
         }
     etree.XMLSchema(parts["EAD.xsd"]).assertValid(parts["EAD.xml"])
     assert parts["EAD.xml"].findtext("confidenceLevel") == "02"

@@ -2,6 +2,7 @@
 
 import subprocess
 
+import pytest
 from playwright.sync_api import expect
 
 from portal import clock
@@ -13,6 +14,8 @@ from tests.support.orders import photo
 from tests.support.records import document
 from tests.support.servers import wait_until
 from tests.support.tools import sample, tool
+
+pytestmark = pytest.mark.thorough
 
 
 def test_a_student_pays_half_by_vietqr(db, office, person, tmp_path):
