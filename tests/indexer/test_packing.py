@@ -149,7 +149,7 @@ def test_the_vendors_sample_packs_into_valid_annex_1_packages(read, tmp_path):
         parts = {
             name.rpartition("/")[2]: etree.fromstring(packed.read(name))
             for name in packed.namelist()
-            if "/EAD" in name and name.endswith(".xml")
+            if "/EAD" in name and name.endswith((".xml", ".xsd"))
         }
     etree.XMLSchema(parts["EAD.xsd"]).assertValid(parts["EAD.xml"])
     assert parts["EAD.xml"].findtext("confidenceLevel") == "02"
