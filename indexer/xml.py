@@ -99,6 +99,18 @@ def read(container: Container, member: str, findings: Findings, limit: int | Non
     return parse(container.read(member, limit or limits.XML_BYTES), member, findings)
 
 
+def stream(container: Container, member: str, *names: str) -> Iterator[Element]:
+    """The elements with these exact names, of a file too large to hold. Each is dropped when the next is asked for."""
+    with container.open(member) as source:
+        tags = [f"{{*}}{name}" for name in names]
+        try:
+            for _event, element in etree.iterparse(source, tag=tags, resolve_entities=False, remove_comments=True):
+                yield element
+                element.clear()
+        except etree.XMLSyntaxError as error:
+            raise ValueError(member) from error
+
+
 def name_of(element: Element) -> str:
     return local_name(element.tag).lower() if isinstance(element.tag, str) else ""
 

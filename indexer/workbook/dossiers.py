@@ -153,7 +153,8 @@ class Draft:
     def _access(self) -> Access | None:
         stated: dict[Access, Row] = {}
         telling, rows = ("mode", "secrecy", "description", "title"), [*self.group.rows, *self.group.people]
-        for row in {(*(row[name] for name in telling), row.setting): row for row in reversed(rows)}.values():
+        distinct = {(*(row[name] for name in telling), row.setting, *row.comments): row for row in reversed(rows)}
+        for row in distinct.values():
             if access := Values(row, self.group.findings).access():
                 stated[access] = row
         if len(stated) > 1:
@@ -206,7 +207,7 @@ class Draft:
         return fields | {
             "arcFileCode": self.code,
             "title": title or self.code,
-            "mode": _mode(self._access()),
+            "mode": _mode(Values(group.rows[0], group.findings).hold_if_set_aside(self._access())),
             "keyword": group["keyword"],
             "inforSign": group["inforSign"],
             "totalDoc": str(len(self.items) or stated or 0),
@@ -314,7 +315,7 @@ class Draft:
         return Payload.from_path(self.scans.root / path, media_type_of(path), sha256=sha256)
 
     def _item(self, values: Values, code: str, files: list[Payload]) -> Item:
-        row, access = values.row, values.access()
+        row, access = values.row, values.hold_if_set_aside(values.access())
         if access is None and self._only_documents_have_modes:
             # There is no dossier's mode to take, and a blank is never open.
             access = self.defaults.access or Access.HELD

@@ -61,10 +61,10 @@ def gather(
     return Gathered(list(gathering.groups.values()), gathering.tally)
 
 
-def _with_line(setting: Setting, filled: list[str], is_a_part: bool = False) -> Setting:
+def _with_line(setting: Setting, filled: list[str], is_a_part: bool = False, comments: Sequence[str] = ()) -> Setting:
     """What a title or a part's heading says of the rows under it."""
     text = clean(" ".join(filled))
-    warning = text if warns_of_restriction(text) else ""
+    warning = next(filter(warns_of_restriction, (text, *comments)), "")
     year, dossier = furniture.year_named(text), furniture.dossier_named(filled)
     setting = replace(setting, year=year or setting.year, dossier=dossier or setting.dossier)
     if not is_a_part:
@@ -92,29 +92,31 @@ class _Gathering:
 
     def read(self, table: Table) -> None:
         is_unsafe = self._report_on_headings(table)
+        self._report_rows_out_of_sight(table)
         setting, last, is_closed, begun = self._above(table), None, False, len(self.groups)
         taken, notes = set[Group](), list[str]()
+        documents_columns = set(table.columns.document.values()) - set(table.columns.dossier.values())
         for index, cells in table.filled_rows():
-            dossier = Row(table.sheet, table.header, index, table.columns.dossier, table.headings, setting)
-            document = replace(dossier, columns=table.columns.document)
+            document = Row(table.sheet, table.header, index, table.columns.document, table.headings, setting)
+            dossier = replace(document, columns=table.columns.dossier, others_columns=documents_columns)
             filled = [cell for cell in cells if cell]
             is_whole = _is_plainly_a_record(dossier, document)
             if self._repeats_headings(table, cells):
                 self.tally.headings += 1
             elif not is_whole and _is_a_heading(table, dossier, filled):
                 self.tally.headings += 1
-                setting, is_closed = _with_line(setting, filled, is_a_part=True), False
+                setting, is_closed = _with_line(setting, filled, is_a_part=True, comments=document.comments), False
             elif not is_whole and (furniture.is_closing(filled) or (is_closed and len(filled) < 3)):
                 self.tally.footers += 1
                 self._compare_count(dossier, furniture.dossiers_counted(filled), len(self.groups) - begun)
                 is_closed = True
-                notes.append(clean(" ".join(filled)))
+                notes += [clean(" ".join(filled)), *document.comments]
             elif group := self._take(table, dossier, document, last):
                 last, is_closed = group, False
                 group.is_unsafe |= is_unsafe
                 taken.add(group)
             else:
-                notes.append(clean(" ".join(filled)))
+                notes += [clean(" ".join(filled)), *document.comments]
         # A note may name its dossiers in any way, so it is taken to be about them all.
         warning = next(filter(warns_of_restriction, notes), "")
         for group in taken:
@@ -125,14 +127,12 @@ class _Gathering:
         setting = _with_line(Setting(), [table.sheet.name]) if not table.sheet.is_text else Setting()
         self.tally.headings += table.header - table.top + 1
         for index, cells in enumerate(table.sheet.rows[: table.top]):
+            row = Row(table.sheet, table.header, index, {})
             if len(filled := [cell for cell in cells if cell]) > 3:
-                self._report(
-                    Row(table.sheet, table.header, index, {}),
-                    Message("the row is above the headings, and was skipped."),
-                )
+                self._report(row, Message("the row is above the headings, and was skipped."))
             elif filled:
                 self.tally.headings += 1
-                setting = _with_line(setting, filled)
+                setting = _with_line(setting, filled, comments=row.comments)
         return setting
 
     def _report_on_headings(self, table: Table) -> bool:
@@ -166,6 +166,15 @@ class _Gathering:
                 unknown = Message("this heading is not known, so it was skipped.")
                 self.findings.warn("unknown-column", self.file, at(place(column), unknown))
         return any(needed.values())
+
+    def _report_rows_out_of_sight(self, table: Table) -> None:
+        if count := sum(index in table.sheet.markings.out_of_sight for index, _cells in table.filled_rows()):
+            read = Message(
+                "Sheet %(sheet)s has %(count)s rows that a filter or a folded group hides. They were read too.",
+                sheet=table.sheet.name,
+                count=count,
+            )
+            self.findings.warn("rows-out-of-sight", self.file, read)
 
     def _repeats_headings(self, table: Table, cells: list[str]) -> bool:
         return cells in table.sheet.rows[table.top : table.header + 1] or numbers_the_columns(cells)

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -42,6 +42,15 @@ class Row:
     columns: dict[str, int]
     headings: Sequence[str] = ()
     setting: Setting = Setting()
+    # Where one row describes both, a dossier leaves its document's cells to that document.
+    others_columns: Collection[int] = ()
+
+    @property
+    def comments(self) -> list[str]:
+        """Line by line, since a comment starts with its author's name."""
+        on_cells = self.sheet.markings.comments.get(self.index, {})
+        own = (text for column, text in on_cells.items() if column not in self.others_columns)
+        return [line for text in own for line in text.splitlines() if line.strip()]
 
     @property
     def year(self) -> str:

@@ -5,7 +5,7 @@ import io
 import re
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from indexer.encodings import decode, to_unicode, undecodable
 from indexer.messages import Message, Problem
 from indexer.text import clean_lines
 from indexer.workbook import disguised, sparse
+from indexer.workbook.markings import Markings
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv")
 _SEPARATORS = ",;\t|"
@@ -32,6 +33,8 @@ class Sheet:
     hidden: bool = False
     # From a CSV, where a separator too many moves the cells after it.
     is_text: bool = False
+    # Read only for catalogues.
+    markings: Markings = field(default_factory=Markings)
 
 
 def column_letters(index: int) -> str:

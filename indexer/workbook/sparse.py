@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 from zipfile import ZipFile
 
 Span = tuple[tuple[int, int], tuple[int, int]]
@@ -15,13 +15,23 @@ _CHUNK, _OVERLAP = 1 << 20, 64
 _CHEAP_AREA, _CELLS_OF_AREA_TO_ONE_FILLED = 500_000, 50
 
 
-def _found_in(book: ZipFile, member: str, pattern: re.Pattern[bytes]) -> Iterator[tuple[bytes, ...]]:
+def found_in(stream: IO[bytes], pattern: re.Pattern[bytes]) -> Iterator[tuple[bytes, ...]]:
     """One on the border of two chunks may be found twice."""
+    tail = b""
+    while chunk := stream.read(_CHUNK):
+        yield from pattern.findall(tail + chunk)
+        tail = chunk[-_OVERLAP:]
+
+
+def _found_in(book: ZipFile, member: str, pattern: re.Pattern[bytes]) -> Iterator[tuple[bytes, ...]]:
     with book.open(member) as stream:
-        tail = b""
-        while chunk := stream.read(_CHUNK):
-            yield from pattern.findall(tail + chunk)
-            tail = chunk[-_OVERLAP:]
+        yield from found_in(stream, pattern)
+
+
+def place_of(reference: str) -> tuple[int, int]:
+    """The row and the column of a cell such as B12, counted from 0."""
+    letters, row = re.findall(r"([A-Z]{1,3})\$?([0-9]{1,7})", reference)[0]
+    return int(row) - 1, _column(letters.encode())
 
 
 def _column(letters: bytes) -> int:

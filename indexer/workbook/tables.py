@@ -13,6 +13,7 @@ from indexer.messages import Message
 from indexer.text import fold
 from indexer.workbook.columns import SUBSTANCE, Columns, as_chosen, is_heading, read_headings
 from indexer.workbook.mappings import Mappings, key_of
+from indexer.workbook.markings import markings_in
 from indexer.workbook.sheets import Sheet, read_sheets
 
 _ROWS_BEFORE_HEADINGS, _SAMPLE = 50, 200
@@ -83,7 +84,11 @@ def _is_a_day(value: str) -> bool:
 
 def read_tables(workbook: Path, mappings: Mappings | None = None) -> list[Table]:
     """One for each sheet that is not empty."""
-    return [_table(sheet, mappings or {}) for sheet in read_sheets(workbook, is_heading) if any(map(any, sheet.rows))]
+    sheets = [sheet for sheet in read_sheets(workbook, is_heading) if any(map(any, sheet.rows))]
+    markings = markings_in(workbook)
+    for sheet in sheets:
+        sheet.markings = markings.get(sheet.name, sheet.markings)
+    return [_table(sheet, mappings or {}) for sheet in sheets]
 
 
 def read_together(workbooks: Sequence[Path], mappings: Mappings | None = None) -> list[Table]:

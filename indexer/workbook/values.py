@@ -101,11 +101,23 @@ class Values:
         self.warn("restriction-in-note", noted, "description")
         return Access.HELD
 
+    def hold_if_set_aside(self, access: Access | None) -> Access | None:
+        """Whoever hid the row or struck it out may have meant it not to be listed."""
+        markings, index = self.row.sheet.markings, self.row.index
+        if index in markings.hidden:
+            cause = Message("the row is hidden, so its record is held. Show the row, or delete it.")
+        elif index in markings.struck:
+            cause = Message("words in the row are struck out, so its record is held. Delete them, or unstrike them.")
+        else:
+            return access
+        self.warn("row-set-aside", cause)
+        return strictest(Access.HELD, access or Access.HELD)
+
     def _warning(self) -> str:
         """The statutory lists have no column for secrecy. It is noted in the remarks, a heading, or after a title."""
         row = self.row
         bracketed = re.findall(r"[(\[]([^)\]]{1,60})[)\]]", f"{row['title']} {row['subject']}")
-        notes = (row["description"], row["codeNumber"], row["codeNotation"], *bracketed)
+        notes = (row["description"], row["codeNumber"], row["codeNotation"], *bracketed, *row.comments)
         return next(filter(warns_of_restriction, filter(None, notes)), row.setting.warning or row.setting.part_warning)
 
     def people(self) -> list[str]:
