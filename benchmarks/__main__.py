@@ -4,7 +4,20 @@ import argparse
 import json
 from importlib import import_module
 
-NAMES = ("ranking", "finding", "ocr", "search", "indexing", "packing", "copies", "pages", "tiles", "work", "load")
+NAMES = (
+    "ranking",
+    "finding",
+    "ocr",
+    "search",
+    "indexing",
+    "packing",
+    "uploading",
+    "copies",
+    "pages",
+    "tiles",
+    "work",
+    "load",
+)
 
 
 def main() -> None:

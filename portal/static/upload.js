@@ -4,7 +4,8 @@
 const form = document.getElementById("upload");
 const [bar, status] = [form.querySelector("progress"), form.querySelector("[role=status]")];
 const FILES_AT_ONCE = 3, ANNOUNCED_AT_ONCE = 500, SMALLEST_PIECE = 256 * 1024, PATIENCE = 120_000;
-let pieceSize = Infinity, queue = Promise.resolve(), batches = 0, hasFailed = false;
+const QUICK = 10_000, QUICK_PIECES_TO_GROW = 6;
+let pieceSize, largestPiece, quickPieces = 0, queue = Promise.resolve(), batches = 0, hasFailed = false;
 
 // Trying again would not help.
 class Refusal extends Error {}
@@ -21,6 +22,20 @@ async function ask(address, body, type) {
   throw new Error(answer.status);
 }
 
+// A slow line, or a proxy's limit, may still let smaller pieces through.
+function shrinkPieces() {
+  quickPieces = 0;
+  if (pieceSize) pieceSize = Math.max(Math.floor(pieceSize / 2), SMALLEST_PIECE);
+}
+
+// Otherwise one bad minute would slow all the gigabytes after it.
+function growPieces(millisecondsForTheLast) {
+  quickPieces = millisecondsForTheLast < QUICK ? quickPieces + 1 : 0;
+  if (quickPieces < QUICK_PIECES_TO_GROW) return;
+  quickPieces = 0;
+  pieceSize = Math.min(pieceSize * 2, largestPiece);
+}
+
 async function insist(attempt) {
   for (let failures = 1; ; failures++) {
     try {
@@ -28,15 +43,15 @@ async function insist(attempt) {
     } catch (error) {
       if (error instanceof Refusal) throw error;
       status.textContent = worded("waiting");
-      // A slow line, or a proxy's limit, may still let smaller pieces through.
-      pieceSize = Math.max(Math.floor(pieceSize / 2), SMALLEST_PIECE);
+      shrinkPieces();
       await pause(Math.min(500 * failures, 10_000));
     }
   }
 }
 
 async function sendPiece({ file, ...about }, offset) {
-  const content = await file.slice(offset, offset + pieceSize).arrayBuffer().catch(() => {
+  const piece = file.slice(offset, offset + pieceSize);
+  const content = await piece.arrayBuffer().catch(() => {
     throw new Refusal(worded("unreadable", about));
   });
   const query = new URLSearchParams({ ...about, offset });
@@ -44,7 +59,10 @@ async function sendPiece({ file, ...about }, offset) {
     const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", content));
     query.set("sha256", [...digest].map((byte) => byte.toString(16).padStart(2, "0")).join(""));
   }
-  return (await ask(`${form.dataset.piece}?${query}`, content, "application/octet-stream")).offset;
+  const started = performance.now();
+  const answer = await ask(`${form.dataset.piece}?${query}`, piece, "application/octet-stream");
+  growPieces(performance.now() - started);
+  return answer.offset;
 }
 
 // Returns those that the server still needs, each with its offset.
@@ -54,7 +72,8 @@ async function announce(offered) {
     const some = offered.slice(start, start + ANNOUNCED_AT_ONCE);
     const listed = JSON.stringify(some.map(({ path, size, stamp }) => ({ path, size, stamp })));
     const { offsets, piece } = await insist(() => ask(form.dataset.announce, listed, "application/json"));
-    pieceSize = Math.min(pieceSize, piece);
+    largestPiece = piece;
+    pieceSize ??= piece;
     needed.push(...some.map((one, at) => [one, offsets[at]]).filter(([, offset]) => offset !== null));
   }
   return needed;
