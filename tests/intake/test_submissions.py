@@ -6,6 +6,7 @@ import zipfile
 from datetime import timedelta
 from pathlib import Path
 
+import lxml.html
 import pytest
 import sqlalchemy as sa
 import time_machine
@@ -259,3 +260,14 @@ def test_taking_in_waits_for_room_and_then_finishes(office, submit, zipped, publ
     with time_machine.travel(clock.now() + timedelta(minutes=1)):
         office.work()
     assert public() == ["alpha"]
+
+
+def test_the_preview_says_which_dossier_will_not_be_packed_and_why(submit):
+    rows = [["Mã hồ sơ", "Tiêu đề hồ sơ", "Trích yếu nội dung", "Đường dẫn file"]]
+    rows += [[f"P1.{number}", f"Hồ sơ số {number}", "Báo cáo", f"{number}.pdf"] for number in range(1, 9)]
+    scans = {f"{number}.pdf": make_pdf(str(number)) for number in (1, 3, 4, 5, 6, 7)}
+    page = submit().upload({"a.xlsx": workbook({"A": rows}), **scans}).check(fonds="P1", access="open")
+    assert "2 trong 8 hồ sơ có lỗi" in words_of(page)
+    cards = [" ".join(card.text_content().split()) for card in lxml.html.fromstring(page.text).find_class("card")]
+    (blocked,) = [card for card in cards if "Sẽ không được đóng gói" in card]
+    assert ("Hồ sơ số 2" in blocked, "2.pdf" in blocked) == (True, True)

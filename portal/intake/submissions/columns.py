@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from indexer import vocabulary
-from indexer.findings import Finding, abridged
+from indexer.findings import Finding, Severity, abridged
 from indexer.kinds import Access, strictest
 from indexer.messages import Message, Problem
 from indexer.workbook import mappings
@@ -27,6 +27,8 @@ _DOSSIERS_SHOWN = 5
 class Preview:
     drafts: list[Draft] = field(default_factory=list)
     dossiers: int = 0
+    # Those that have an error, and would not be packed.
+    blocked: int = 0
     rows: Tally = field(default_factory=Tally)
     findings: list[Finding] = field(default_factory=list)
     fault: Message | None = None
@@ -76,10 +78,16 @@ def preview(archive: Archive, submission: Submission, workbooks: Sequence[str], 
         shown.fault = problem.message
         return shown
     shown.drafts, shown.dossiers, shown.rows = drafts[:_DOSSIERS_SHOWN], len(drafts), packing.rows
+    shown.blocked = sum(bool(obstacle_to(draft)) for draft in drafts)
     shown.findings = abridged([*packing.findings, *(one for draft in drafts for one in draft.group.findings)])
     for draft in shown.drafts:
         leave_out_secrets(draft)
     return shown
+
+
+def obstacle_to(draft: Draft) -> Message | None:
+    """Its first error."""
+    return next((one.message for one in draft.group.findings if one.severity is Severity.ERROR), None)
 
 
 def access_of(draft: Draft, item: Item | None = None) -> Access:

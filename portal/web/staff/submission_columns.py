@@ -113,6 +113,7 @@ def choose(submission_id: int) -> ResponseReturnValue:
         most_columns=_MOST_COLUMNS,
         letters=column_letters,
         access_of=columns.access_of,
+        obstacle_to=columns.obstacle_to,
     )
 
 
