@@ -20,8 +20,29 @@ def may_close_in(file: File) -> bool:
     return has_pages and (file.pages or 0) > 1 and not (file.barred or file.dip_only)
 
 
-def change(db: Db, file: File, close: Collection[int], reopen: Collection[int], actor_id: int, reason: str) -> None:
-    """It holds at once, in every record with this file, and on views and copies that are already made."""
+def repeats_documents(db: Db, record: Record) -> bool:
+    """Whether this is the scan of a whole dossier, some of whose documents also have files of their own."""
+    if not record.parent or record.code != document_code(record.parent.code, 0):
+        return False
+    has_a_file = sa.exists().where(File.record_id == Record.id) | Record.link_id.is_not(None)
+    beside = sa.select(Record.id).where(Record.parent_id == record.parent_id, Record.id != record.id, has_a_file)
+    return db.scalar(beside.limit(1)) is not None
+
+
+def change(
+    db: Db,
+    file: File,
+    close: Collection[int],
+    reopen: Collection[int],
+    actor_id: int,
+    reason: str,
+    is_only_here: bool = False,
+) -> list[Record]:
+    """It holds at once, in every record with this file, and on views and copies that are already made.
+
+    Returns what was withdrawn for having the page too, under a number that we do not know. For a whole dossier's scan,
+    `is_only_here` is staff's word that no document's own file has it.
+    """
     if not reason:
         raise Problem(Message("Give the reason. It goes into the audit log."), "reason")
     db.wait_for_turn("closed pages")
@@ -44,16 +65,20 @@ def change(db: Db, file: File, close: Collection[int], reopen: Collection[int], 
     reached = db.scalars(sa.select(Record).where(Record.id.in_(holder_ids) | Record.link_id.in_(holder_ids))).all()
     db.add_all(IndexChange(record_id=record.id, veil=bool(closing)) for record in reached)
     policy.refresh(db, [record.id for record in reached])
-    for record in reached if closing else ():
-        _withdraw_whole_scan(db, record, actor_id, reason)
+    others = (_with_the_same_pages(db, record, is_only_here and record is file.record) for record in reached)
+    withdrawn = list(dict.fromkeys(one for one in others if one and not one.withdrawn)) if closing else []
+    for record in withdrawn:
+        service.set_withdrawn(db, record, True, actor_id, f"{file.record.code}: {reason}")
     db.expire_all()
+    return withdrawn
 
 
-def _withdraw_whole_scan(db: Db, record: Record, actor_id: int, reason: str) -> None:
-    """The dossier's scan as one file has this page too, under a number that we do not know."""
+def _with_the_same_pages(db: Db, record: Record, is_only_here: bool) -> Record | None:
+    """For a document, the scan of its whole dossier. For such a scan, the dossier with its documents."""
+    if repeats_documents(db, record):
+        return None if is_only_here else record.parent
     whole = record.parent and db.scalar(sa.select(Record).filter_by(code=document_code(record.parent.code, 0)))
-    if whole and whole is not record and not whole.withdrawn:
-        service.set_withdrawn(db, whole, True, actor_id, f"{record.code}: {reason}")
+    return whole if whole is not record else None
 
 
 def among(db: Db, digests: Iterable[str]) -> dict[tuple[str, int], ClosedPage]:

@@ -10,8 +10,9 @@ from PIL import Image, ImageSequence
 from indexer.messages import Problem
 from portal.copies import service as copies
 from portal.search import indexing
+from tests.support import records
 from tests.support.packages import Doc, codes_of, link_to, make_pdf, new_objid, write_package
-from tests.support.site import text_of_file, words_of
+from tests.support.site import submit, text_of_file, words_of
 
 CODE = "P1.2020.01.0000001"
 PAGES = ("The first page names alpha", "The second page names zebra", "The third page names omega")
@@ -133,3 +134,15 @@ def test_a_new_scan_of_it_is_withdrawn_until_staff_have_looked(store, index, rec
 
 def test_not_every_page_can_be_closed(document, close):
     assert "đóng hết các trang" in words_of(close(1, 2, 3))
+
+
+@pytest.mark.parametrize(("answer", "status"), [({}, 404), ({"is_only_here": "y"}, 200)])
+def test_a_page_closed_in_a_whole_scan_withdraws_the_dossier_unless_no_document_has_it(
+    db, office, signed_in, client, answer, status
+):
+    own = records.document(db, pages=["a", "riêng tư"])
+    whole = records.document(db, code="F1.01.0000000", pages=["bìa", "a", "riêng tư"])
+    staff = signed_in(office.archivist)
+    page = submit(staff, staff.get(f"/staff/pages/{whole.files[0].id}"), "Lưu", closed=3, reason="Đời tư", **answer)
+    assert client.get(f"/records/{own.code}").status_code == status
+    assert ("Hồ sơ đã được rút" in words_of(page)) == (status == 404)

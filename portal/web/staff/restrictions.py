@@ -1,18 +1,20 @@
 """Closing single pages, the approved list of conditional records, and lifting a restriction."""
 
-from flask import Blueprint, abort, render_template, request, url_for
+from flask import Blueprint, abort, flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_wtf.file import FileField
 
+from indexer.kinds import Level
 from indexer.messages import Message, Problem
 from portal.access import closed_pages, conditional_list, policy
 from portal.access import service as access
 from portal.accounts.models import Role
 from portal.audit import service as audit
-from portal.catalogue.models import File
+from portal.catalogue.models import File, Record
 from portal.copies import viewing
 from portal.web import fields, forms
 from portal.web.context import archive, db, user
+from portal.web.language import say
 from portal.web.paging import page_number, paginate
 from portal.web.permissions import allow
 from portal.web.slow_pages import slow
@@ -23,7 +25,7 @@ blueprint = Blueprint("restrictions", __name__, url_prefix="/staff")
 blueprint.add_app_template_test(closed_pages.may_close_in, "closable")
 blueprint.add_app_template_test(access.is_restricted_by_decision, "restricted_by_decision")
 _KEEPERS = (Role.ARCHIVIST, Role.APPROVER)
-_THUMBNAILS = 48
+_THUMBNAILS, _MOST_NAMED = 48, 3
 _DECISION = Message("Number and day of the decision")
 
 
@@ -31,6 +33,7 @@ class PagesForm(forms.Form):
     closed = fields.Ids()
     # Those that the page showed as closed. Only they can be opened, so a colleague's closure is never undone unseen.
     was_closed = fields.Ids()
+    is_only_here = fields.Pressed()
     reason = forms.text(Message("Reason"), 500, required=False)
 
 
@@ -49,6 +52,17 @@ class CodeForm(forms.Form):
     code = fields.Fixed(needed=True)
 
 
+def _withdrawn_with_it(record: Record) -> Message:
+    if record.level == Level.DOCUMENT:
+        return Message(
+            "The scan of the whole dossier is withdrawn, since it has the page too: %(code)s.", code=record.code
+        )
+    return Message(
+        "The dossier is withdrawn. Close the page in the document's own file too, then restore %(code)s.",
+        code=record.code,
+    )
+
+
 @blueprint.route("/pages/<int:file_id>", methods=["GET", "POST"])
 @allow(*_KEEPERS)
 @slow
@@ -62,7 +76,10 @@ def pages(file_id: int) -> ResponseReturnValue:
     if form.validate_on_submit():
         with forms.shown_on(form):
             ticked, before = {page for page in form.closed.data if page <= count}, set(form.was_closed.data)
-            closed_pages.change(db(), file, ticked - before, before - ticked, user().id, form.reason.data)
+            reason, is_only_here = form.reason.data, bool(form.is_only_here.data)
+            gone = closed_pages.change(db(), file, ticked - before, before - ticked, user().id, reason, is_only_here)
+            for other in gone[:_MOST_NAMED]:
+                flash(say(_withdrawn_with_it(other)), "warning")
             return saved(Message("Saved."))
     audit.log(db(), "previewed", user().id, file.record.code, record_id=file.record_id)
     db().commit()
@@ -76,6 +93,7 @@ def pages(file_id: int) -> ResponseReturnValue:
         ticked=form.closed.data if request.method == "POST" else file.closed_pages,
         number=number,
         last=last,
+        repeats_documents=closed_pages.repeats_documents(db(), file.record),
     )
 
 
