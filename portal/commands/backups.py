@@ -7,6 +7,7 @@ import click
 from indexer.messages import Problem
 from portal import database
 from portal.audit import service as audit
+from portal.copies.desk import pairing
 from portal.operations import backup_forms, backups, master_key, presence, transfer
 from portal.search import indexing
 from portal.settings import load_settings
@@ -58,9 +59,12 @@ def restore(folder: Path, person: str, reason: str) -> None:
             "Chuỗi nhật ký hoạt động": _fault_of(lambda: audit.check_chain(db)),
             "Lập lại chỉ mục tra cứu": _fault_of(lambda: indexing.rebuild(archive)),
         }
+        had_desks = bool(pairing.desks(db))
     form = backup_forms.after_restore(archive, folder, manifest, person, reason, checks)
     click.echo(f"Restored into {archive.settings.data}. Form 04 is {form.name}.")
     click.echo(f"Restrictions and payments made after {manifest['made_at']} must be entered again.")
+    if had_desks:
+        click.echo("Pair each signing desk again. What waits for a signature waits until then.")
     if not archive.settings.backup_folder:
         click.echo("Nightly backups are off here. Name their folder again once this is the installation in use.")
     raise SystemExit(1 if any(checks.values()) else 0)

@@ -18,6 +18,7 @@ from indexer.containers import plain_path
 from indexer.messages import Message, Problem
 from portal import clock, database
 from portal.archive import SQLITE_FILE, Archive, Db
+from portal.copies.desk import pairing
 from portal.copies.models import Copy, CopyFile
 from portal.database import Fact
 from portal.intake.models import Parcel
@@ -195,6 +196,7 @@ def restore(settings: Settings, folder: Path) -> dict[str, Any]:
     with source.begin() as connection:
         database.upgrade(connection)
         numbering.start_a_series(connection)
+        pairing.revoke_all(connection)
     if target is None:
         source.dispose()
         draft.replace(settings.data / SQLITE_FILE)

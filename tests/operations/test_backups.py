@@ -1,3 +1,4 @@
+import hashlib
 import json
 import shutil
 import threading
@@ -10,6 +11,8 @@ from portal.app import create_app
 from portal.archive import Archive
 from portal.audit import service as audit
 from portal.copies import service as copies
+from portal.copies.desk import pairing
+from portal.copies.desk.models import Desk
 from portal.database import Base
 from portal.operations import backups, choosing
 from portal.settings import SETTINGS_FILE, load_settings
@@ -154,3 +157,14 @@ def test_a_trial_restore_writes_nothing_among_the_live_backups(
     elsewhere()
     assert "Nightly backups are off" in phongdoc("restore", tmp_path / "backup").stdout
     assert load_settings().backup_folder is None
+
+
+def test_a_restore_does_not_bring_back_a_signing_desk(db, phongdoc, tmp_path, elsewhere):
+    db.add(Desk(name="Văn thư", secret_sha256=hashlib.sha256(b"sample").hexdigest(), certificates=""))
+    db.commit()
+    assert pairing.desk_with(db, "sample")
+    phongdoc("backup", tmp_path / "backup")
+    elsewhere()
+    assert "Pair each signing desk again" in phongdoc("restore", tmp_path / "backup").output
+    with closing(Archive(load_settings())) as restored, restored.session() as there:
+        assert pairing.desk_with(there, "sample") is None

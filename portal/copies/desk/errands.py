@@ -91,8 +91,3 @@ def _why_stopped(db: Db, desk: Desk, errand: Errand) -> Message | None:
         return None
     errand.desk_id = errand.agreed_until = None
     return job.error
-
-
-def leave(db: Db, desk: Desk) -> None:
-    """Whatever is unfinished needs the clerk's word again."""
-    db.execute(sa.update(Errand).where(Errand.desk_id == desk.id).values(desk_id=None, agreed_until=None))

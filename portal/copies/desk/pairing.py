@@ -81,8 +81,20 @@ def desk_with(db: Db, secret: str) -> Desk | None:
     return desk
 
 
+def release_errands(db: Db, desk: Desk) -> None:
+    """Whatever it has not finished needs the clerk's word again."""
+    db.execute(sa.update(Errand).where(Errand.desk_id == desk.id).values(desk_id=None, agreed_until=None))
+
+
 def revoke(db: Db, desk: Desk, actor: User) -> None:
     """At once, also in the middle of a batch. What it has signed stays valid."""
     desk.revoked_at = desk.revoked_at or clock.now()
-    db.execute(sa.update(Errand).where(Errand.desk_id == desk.id).values(desk_id=None, agreed_until=None))
+    release_errands(db, desk)
     audit.log(db, "desk.revoked", actor.id, desk.name)
+
+
+def revoke_all(connection: sa.Connection) -> None:
+    """For a restored database, which cannot know which desks were revoked after its backup."""
+    connection.execute(sa.update(Desk).where(Desk.revoked_at.is_(None)).values(revoked_at=clock.now()))
+    connection.execute(sa.update(Errand).values(desk_id=None, agreed_until=None))
+    connection.execute(sa.delete(Fact).where(Fact.name == _INVITATION))

@@ -107,6 +107,6 @@ def attend() -> ResponseReturnValue:
 @blueprint.post("/leave")
 @allow(Who.MACHINES)
 def leave() -> ResponseReturnValue:
-    errands.leave(db(), _desk())
+    pairing.release_errands(db(), _desk())
     db().commit()
     return {}
