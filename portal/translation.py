@@ -31,7 +31,16 @@ def catalogue(language: str) -> NullTranslations:
 
 def translate(message: Message, language: str) -> str:
     values = {name: translate(v, language) if isinstance(v, Message) else v for name, v in message.values.items()}
-    return catalogue(language).gettext(message.template) % values
+    written = catalogue(language).gettext(message.template) % values
+    return written.replace(",", ".") if message.template == _AMOUNT and language == "vi" else written
+
+
+def sum_of(amount: int) -> Message:
+    """An amount for a message whose language is not known yet."""
+    return Message("%(thousands)s\u00a0đ", thousands=f"{amount:,}")
+
+
+_AMOUNT = sum_of(0).template
 
 
 def dong(amount: int) -> str:

@@ -31,7 +31,12 @@ class Kind(StrEnum):
 
     @property
     def is_information(self) -> bool:
-        return self in (Kind.CATALOGUE, Kind.EXTRACTS, Kind.SYNTHESIS, Kind.STATISTICS, Kind.SEARCH)
+        return self in (Kind.CATALOGUE, Kind.EXTRACTS, Kind.SYNTHESIS, Kind.STATISTICS)
+
+    @property
+    def has_a_brief(self) -> bool:
+        """The reader says in words what is wanted, and chooses no records."""
+        return self.is_information or self == Kind.SEARCH
 
     @property
     def is_signed(self) -> bool:

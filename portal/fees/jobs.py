@@ -14,7 +14,7 @@ from portal.fees.models import Receipt, StatementUpload
 from portal.jobs import service as jobs
 from portal.jobs.models import Job
 from portal.printing import write_document
-from portal.translation import dong
+from portal.translation import sum_of
 
 _UPLOAD_LIFE = timedelta(days=1)
 _UNSIGNED = Receipt.sha256 == "", Receipt.voided_at.is_(None)
@@ -30,7 +30,7 @@ def sign_receipt(archive: Archive, receipt_id: int) -> None:
         try:
             what = Message(
                 "Receipt for %(amount)s, paid by %(payer)s",
-                amount=dong(receipt.payment.amount),
+                amount=sum_of(receipt.payment.amount),
                 payer=receipt.contents["payer"],
             )
             signer = equipment.signer_of(archive, ToSign(what))

@@ -110,7 +110,7 @@ def price(
             line.record_ids.append(wanted.record.id)
             if is_rare and charge != Charge.CERTIFICATION:
                 line.multiple = tariff.rare_multiple
-    if terms.kind.is_information and terms.kind != Kind.SEARCH:
+    if terms.kind.is_information:
         lines[terms.kind, ""] = Line(terms.kind.value, "", 1)
     if terms.by_post:
         lines[Charge.POSTAGE, ""] = Line(Charge.POSTAGE.value, "", 1, [wanted.record.id for wanted in order])

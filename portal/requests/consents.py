@@ -67,7 +67,7 @@ def ask(db: Db, request_id: int, item_ids: Collection[int], actor: User, officer
         raise Problem(Message("Consent was refused. Only an official letter can change that."))
     for item in items:
         item.consent, item.consent_officer_id, item.consent_note = Consent.ASKED, officer.id, _named(officer)
-        item.consent_edition = _edition(item)
+        item.consent_edition, item.consent_terms = _edition(item), ""
         audit.log(db, "consent.asked", actor.id, request.code, officer.full_name, item.record_id)
     asking = lifecycle.about(request, Message("The archive asks for your agency's consent."))
     notices.notify(db, officer, asking, "/staff/consents")
@@ -109,23 +109,25 @@ def answer(db: Db, request_id: int, item_ids: Collection[int], officer: User, co
         raise Problem(lifecycle.JUST_DEALT_WITH)
     if consent == Consent.REFUSED and not remark:
         raise Problem(Message("Give the reason for the refusal."))
-    _note(db, request, items, officer, consent, ": ".join(filter(None, (_named(officer), remark))))
-    for item in items:
-        item.consent_terms = remark if consent == Consent.GIVEN else ""
+    _note(db, request, items, officer, consent, ": ".join(filter(None, (_named(officer), remark))), remark)
 
 
 def record_letter(
-    db: Db, request_id: int, item_ids: Collection[int], actor: User, consent: Consent, letter: str
+    db: Db, request_id: int, item_ids: Collection[int], actor: User, consent: Consent, letter: str, terms: str = ""
 ) -> None:
+    """It takes the place of any earlier answer, and its `terms` that of the earlier conditions."""
     request, items = _chosen(db, request_id, item_ids, actor)
     for item in items:
         item.consent_edition = _edition(item)
-    _note(db, request, items, actor, consent, letter)
+    _note(db, request, items, actor, consent, letter, terms)
 
 
-def _note(db: Db, request: Request, items: Sequence[Item], actor: User, consent: Consent, note: str) -> None:
+def _note(
+    db: Db, request: Request, items: Sequence[Item], actor: User, consent: Consent, note: str, terms: str
+) -> None:
     for item in items:
         item.consent, item.consent_note = consent, note
+        item.consent_terms = terms if consent == Consent.GIVEN else ""
         audit.log(db, f"consent.{consent}", actor.id, request.code, note, item.record_id)
     answered = lifecycle.about(request, Message("The agency or the owner has answered. It awaits your decision."))
     notices.notify_staff(db, Role.APPROVER, answered, f"/staff{lifecycle.path_of(request)}")

@@ -36,10 +36,8 @@ def quote(db: Db, reader: User, answers: ordering.Answers, chosen: Sequence[Want
     answers.pages = {one.record.code: one.pages for one in chosen if one.pages}
     ordering.check_service(db, reader, answers)
     offer = ordering.quote(db, reader, answers, [one.record for one in chosen])
-    if offer.left_out:
-        record, cause = offer.left_out[0]
-        raise Problem(Message("%(title)s: %(cause)s", title=record.title or record.code, cause=cause))
-    if not offer.wanted and not answers.kind.is_information:
+    offer.require_all()
+    if not offer.wanted and not answers.kind.has_a_brief:
         raise Problem(Message("Choose at least one record."))
     return offer
 

@@ -49,7 +49,7 @@ def obstacles(db: Db, item: Item) -> list[Message]:
     if record and (closed := closure_in_the_way(record, kind, item.pages)):
         found.append(closed)
     on_paper = lifecycle.is_on_paper(item)
-    if kind.is_signed and (kind.is_information or not on_paper) and not equipment.can_sign(db):
+    if kind.is_signed and (kind.has_a_brief or not on_paper) and not equipment.can_sign(db):
         found.append(NO_SIGNER_FOR_STAFF)
     if kind == Kind.SEARCH and not item.request.answer:
         found.append(Message("Answer it with records, or with a letter that nothing was found."))

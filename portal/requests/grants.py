@@ -58,7 +58,7 @@ def live_copies(db: Db, user: User | None, record_ids: Collection[int]) -> list[
         return []
     of_records = Copy.id.in_(sa.select(CopySource.copy_id).where(CopySource.record_id.in_(record_ids)))
     found = db.scalars(_copies_of(user).where(of_records, Copy.last_day >= clock.today()).order_by(Copy.id))
-    return [copy for copy in found if copies.is_deliverable(copy) and not copy.kind.is_information]
+    return [copy for copy in found if copies.is_deliverable(copy) and not copy.kind.has_a_brief]
 
 
 def live_among(db: Db, user: User | None, which: sa.ColumnElement[bool]) -> list[Copy]:

@@ -199,7 +199,7 @@ def resume(db: Db, request: Request) -> None:
 
 
 def _days_for(db: Db, item: Item) -> int:
-    if item.request.kind.is_information:
+    if item.request.kind.has_a_brief:
         return db.settings.deadline_information
     if needs_approver(item):
         return db.settings.deadline_conditional

@@ -81,6 +81,11 @@ class Quote:
     def total(self) -> int:
         return sum(line.amount for line in self.lines)
 
+    def require_all(self) -> None:
+        """Where nobody reviews what was left out."""
+        for record, cause in self.left_out:
+            raise Problem(Message("%(title)s: %(cause)s", title=record.title or record.code, cause=cause))
+
 
 def draft_of(db: Db, user: User) -> Answers | None:
     draft = db.get(Draft, user.id)
@@ -124,10 +129,11 @@ def check_service(db: Db, user: User | None, answers: Answers) -> None:
         raise Problem(Message("A DIP is a digital package. Choose your account or e-mail."), "delivery")
     if answers.kind == Kind.DIP and any(answers.pages.values()):
         raise Problem(Message("A DIP holds whole documents. Clear the pages that you chose, or choose a copy."), "kind")
-    needs_signer = answers.kind.is_signed and (answers.kind.is_information or not on_paper)
-    if needs_signer and answers.kind != Kind.SEARCH and not equipment.can_sign(db):
-        cannot_sign = Message("The archive cannot sign this form of information yet.")
-        raise Problem(cannot_sign if answers.kind.is_information else NO_SIGNED_COPIES, "kind")
+    if answers.kind.is_signed and not equipment.can_sign(db):
+        if answers.kind.is_information:
+            raise Problem(Message("The archive cannot sign this form of information yet."), "kind")
+        if answers.kind in (Kind.CERTIFIED, Kind.DIP) and not on_paper:
+            raise Problem(NO_SIGNED_COPIES, "kind")
     if answers.delivery == Delivery.EMAIL and user and not user.email:
         raise Problem(Message("Delivery by e-mail needs an e-mail address in the account."), "delivery")
     if answers.delivery == Delivery.POST and not answers.address:
@@ -184,7 +190,7 @@ def _obstacle(record: Record, answers: Answers, open_ids: set[int]) -> Message |
 def quote(db: Db, user: User, answers: Answers, picked: Sequence[Record]) -> Quote:
     open_ids = grants.already_asked(db, user, answers.kind, answers.delivery in ON_PAPER, answers.pages)
     wanted, left_out = [], []
-    for record in [] if answers.kind.is_information else basket.unfolded(db, picked):
+    for record in [] if answers.kind.has_a_brief else basket.unfolded(db, picked):
         if obstacle := _obstacle(record, answers, open_ids):
             left_out.append((record, obstacle))
         else:
@@ -213,7 +219,7 @@ def send_draft(db: Db, user: User, fingerprint: str, purpose_text: str | None = 
     request = send(db, user, answers, offer)
     for upload in uploads.of_draft(db, user.id):
         upload.request_id = request.id
-    if not answers.kind.is_information:
+    if not answers.kind.has_a_brief:
         basket.remove(db, owner)
     return request
 
@@ -237,7 +243,7 @@ def send(db: Db, user: User, answers: Answers, offer: Quote, entry: Entry | None
         Item(record=one.record, edition=one.record.edition, pages=one.pages, state=State.SUBMITTED)
         for one in offer.wanted
     ]
-    if not items and not answers.kind.is_information:
+    if not items and not answers.kind.has_a_brief:
         raise Problem(Message("There is nothing in your basket that can be requested in this way."))
     request = Request(
         code=secrets.token_hex(),
@@ -250,7 +256,7 @@ def send(db: Db, user: User, answers: Answers, offer: Quote, entry: Entry | None
         purpose_text=answers.purpose_text,
         research_topic=answers.research_topic,
         claimed_category=answers.category,
-        brief=answers.brief if answers.kind.is_information else {},
+        brief=answers.brief if answers.kind.has_a_brief else {},
         acting_for=ActingFor(answers.acting_for),
         principal=answers.principal,
         due_on=clock.today(),

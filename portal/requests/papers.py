@@ -36,11 +36,7 @@ def _row(number: int, item: Item) -> list[str]:
 def request_form(db: Db, request: Request) -> tuple[str, list[Block]]:
     reader, settings = request.reader, db.settings
     service = (
-        "ĐỌC"
-        if request.kind == Kind.VIEW
-        else "CUNG CẤP THÔNG TIN TỪ"
-        if request.kind.is_information
-        else "CẤP BẢN SAO"
+        "ĐỌC" if request.kind == Kind.VIEW else "CUNG CẤP THÔNG TIN TỪ" if request.kind.has_a_brief else "CẤP BẢN SAO"
     )
     title = f"PHIẾU YÊU CẦU {service} TÀI LIỆU LƯU TRỮ"
     facts = [

@@ -20,7 +20,7 @@ from portal.requests import lifecycle, likely_payers
 from portal.requests.calendar import Calendar
 from portal.requests.lifecycle import Step
 from portal.requests.models import Delivery, Item, Request, State
-from portal.translation import dong
+from portal.translation import sum_of
 
 NOT_ONES_OWN = Message("Nobody confirms their own payment.")
 
@@ -33,7 +33,7 @@ def release(db: Db, request: Request, items: Sequence[Item]) -> None:
     for item in items:
         lifecycle.move(item, Step.SETTLE)
         item.waited_days += calendar.between(clock.day_of(item.decided_at or clock.now()), clock.today())
-    if request.kind.is_information:
+    if request.kind.has_a_brief:
         for item in items:
             jobs.enqueue(db, "search letter" if request.kind == Kind.SEARCH else "draft", request.code, item_id=item.id)
     else:
@@ -44,7 +44,7 @@ def release(db: Db, request: Request, items: Sequence[Item]) -> None:
 
 def is_made_at_once(db: Db, request: Request) -> bool:
     """Then “it is ready” follows within seconds, and a mail before that one would be a mail too many."""
-    return not request.kind.is_information and not (request.kind.is_signed and equipment.desks_in_charge(db))
+    return not request.kind.has_a_brief and not (request.kind.is_signed and equipment.desks_in_charge(db))
 
 
 def order_making(db: Db, request: Request, items: Sequence[Item]) -> None:
@@ -66,7 +66,7 @@ def set_aside(db: Db, request: Request, items: Sequence[Item]) -> None:
 
 def ask_for(db: Db, request: Request, invoice: Invoice) -> None:
     asking = Message(
-        "Please pay %(amount)s by %(day)s.", amount=dong(invoice.fee), day=clock.written_day(invoice.deadline)
+        "Please pay %(amount)s by %(day)s.", amount=sum_of(invoice.fee), day=clock.written_day(invoice.deadline)
     )
     lifecycle.tell(db, request, asking)
 
@@ -143,7 +143,7 @@ def confirm_by_hand(db: Db, invoice: Invoice, channel: Channel, cashier: User, a
         changed = Message(
             "The fee of invoice %(code)s is now %(amount)s. Nothing was recorded.",
             code=invoice.code,
-            amount=dong(invoice.fee),
+            amount=sum_of(invoice.fee),
         )
         raise Problem(changed)
     parts = _transfers_that_make_the_fee(db, invoice) if channel == Channel.TRANSFER else []
@@ -159,7 +159,7 @@ def _transfers_that_make_the_fee(db: Db, invoice: Invoice) -> list[LedgerEntry]:
     if parts and (paid := sum(part.amount for part in parts)) != invoice.fee:
         some = Message(
             "Transfers of %(amount)s are recorded for this invoice. Import the rest, or refund them.",
-            amount=dong(paid),
+            amount=sum_of(paid),
         )
         raise Problem(some)
     waiting = db.scalars(bank_lines.unmatched().where(BankLine.amount >= invoice.fee)).all()

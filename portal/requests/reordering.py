@@ -13,7 +13,7 @@ def prepare(db: Db, request: Request) -> None:
     basket.add(db, owner, list(pages))
     for record_id, chosen in pages.items():
         basket.set_pages(db, owner, record_id, chosen)
-    if not request.kind.is_information:
+    if not request.kind.has_a_brief:
         answers = ordering.answers_like(db, request)
         answers.kind, answers.delivery = request.kind, request.delivery
         answers.address, answers.copies = request.address, request.copies

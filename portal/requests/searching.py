@@ -87,9 +87,7 @@ def order_finds(db: Db, request_id: int, kind: Kind, find_ids: Collection[int]) 
     if not (finds := [find for find in public_finds(request) if find.id in find_ids]):
         raise Problem(Message("Choose at least one record."))
     answers, quote = offer(db, request, kind, finds)
-    if quote.left_out:
-        record, cause = quote.left_out[0]
-        raise Problem(Message("%(title)s: %(cause)s", title=record.title or record.code, cause=cause))
+    quote.require_all()
     return ordering.send(db, request.reader, answers, quote)
 
 

@@ -171,3 +171,15 @@ def test_consent_is_for_the_file_that_the_agency_saw(db, office):
     records.attach(db, asked.items[0].record, "b.pdf", records.pdf_of(["khác"]), "application/pdf", pages=1)
     with pytest.raises(Problem, match="replaced after consent"):
         office.decide(office.fresh(asked), by=office.approver)
+
+
+@pytest.mark.parametrize("terms", ["", "Chỉ dùng để nghiên cứu"])
+def test_the_conditions_that_a_reader_sees_are_those_of_the_latest_consent(db, office, signed_in, terms):
+    asked, archivist = referred_and_asked(db, office), signed_in(office.archivist)
+    consents.answer(db, asked.id, [asked.items[0].id], office.agency, "given", "Không được công bố")
+    db.commit()
+    letter = {"item": asked.items[0].id, "remark": "9/CV", "letter_file": (io.BytesIO(photo()), "cv.png")}
+    submit(archivist, archivist.get(f"/staff/requests/{asked.code}"), "Đã đồng ý", terms=terms, **letter)
+    office.decide(office.fresh(asked), by=office.approver)
+    shown = words_of(signed_in(office.reader).get(f"/requests/{asked.code}"))
+    assert ("Không được công bố" in shown, "Chỉ dùng để nghiên cứu" in shown) == (False, bool(terms))

@@ -138,8 +138,10 @@ def test_a_returning_reader_reviews_their_last_purpose_and_can_change_it(db, off
 
 
 def test_with_no_signer_a_citizen_is_told_what_to_do_and_shown_no_setting(client, record):
-    page = submit(client, submit(client, client.get(f"/records/{record.code}"), "Bản sao có xác thực"), "Tiếp tục")
-    assert "trên giấy" in words_of(page)
+    offered = submit(client, client.get(f"/records/{record.code}"), "Bản sao có xác thực")
+    assert submit(client, offered, "Tiếp tục").request.path == "/order/purpose"
+    page = submit(client, offered, "Tiếp tục", delivery="account")
+    assert (page.request.path, "trên giấy" in words_of(page)) == ("/order/service", True)
     assert "PHONGDOC_" not in page.text and "phongdoc init" not in page.text
 
 

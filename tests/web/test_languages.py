@@ -2,6 +2,7 @@ import re
 from collections import defaultdict
 
 from tests.support import wording
+from tests.support.records import document
 from tests.support.site import words_of
 
 
@@ -22,3 +23,10 @@ def test_the_site_is_in_vietnamese_until_english_is_chosen(client):
     assert "Kiểm tra bản sao" in words_of(client.get("/verify", headers={"Accept-Language": "en"}))
     assert "Verify a copy" in words_of(client.get("/language/en?next=/verify", follow_redirects=True))
     assert "Fill in “Password”." in words_of(client.post("/sign-in", data={"login": "x"}))
+
+
+def test_an_amount_in_a_notice_is_written_as_its_language_does(db, office, signed_in):
+    asked, reader = office.approve(office.ask("certified", document(db, pages=["a"]))), signed_in(office.reader)
+    assert "Vui lòng thanh toán 21.000 đ" in words_of(reader.get(f"/requests/{asked.code}"))
+    assert "Please pay 21,000 đ" in words_of(reader.get(f"/requests/{asked.code}?lang=en"))
+    assert "Legal basis: Thông tư 275" in words_of(reader.get("/fees?lang=en"))

@@ -27,7 +27,7 @@ blueprint.add_app_template_global(drafting.record_limit)
 class InformationForm(DeliveryForm):
     kind = forms.choice(
         Message("What do you need?"),
-        {kind: labels.KIND[kind] for kind in Kind if kind.is_information and kind != Kind.SEARCH},
+        {kind: labels.KIND[kind] for kind in Kind if kind.is_information},
     )
     subject = forms.text(
         Message("Subject"),

@@ -22,7 +22,7 @@ class DeliveryForm(forms.Form):
 
 class ServiceForm(DeliveryForm):
     kind = forms.choice(
-        Message("What do you need?"), {kind: labels.KIND[kind] for kind in Kind if not kind.is_information}
+        Message("What do you need?"), {kind: labels.KIND[kind] for kind in Kind if not kind.has_a_brief}
     )
     copies = forms.choice(Message("Number of paper copies"), {n: str(n) for n in range(1, 11)}, "1")
 

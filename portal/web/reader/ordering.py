@@ -28,6 +28,11 @@ from portal.web.reader import order_forms as forms
 blueprint = Blueprint("ordering", __name__)
 blueprint.add_app_template_global(visitors.in_basket)
 blueprint.add_app_template_global(lambda: len(visitors.in_basket()), "basket_size")
+_WITH_NO_SIGNER: dict[str, Message] = {
+    Kind.CERTIFIED: Message("Only on paper, for now."),
+    Kind.DIP: Message("Not offered yet."),
+    **dict.fromkeys((Delivery.ACCOUNT, Delivery.EMAIL), Message("Not for a certified copy, for now.")),
+}
 
 
 @blueprint.get("/basket")
@@ -106,7 +111,9 @@ def service() -> ResponseReturnValue:
     records = baskets.records(db(), visitors.basket_owner())
     if not records:
         return redirect(url_for(".basket"))
-    answers = _answers()
+    answers, can_sign = _answers(), equipment.can_sign(db())
+    if answers.kind == Kind.CERTIFIED and not can_sign and answers.delivery not in ordering.ON_PAPER:
+        answers.delivery = Delivery.COUNTER
     form = forms.ServiceForm(data=asdict(answers))
     paged = [record for record in records if record.content and (record.content[0].pages or 0) > 1]
     rows = {record.code: forms.PagesRow(record.id) for record in paged}
@@ -129,14 +136,8 @@ def service() -> ResponseReturnValue:
             for record in (record for record in paged if record.id in picked):
                 baskets.set_pages(db(), visitors.basket_owner(), record.id, answers.pages[record.code])
             return _go_on(answers, ".review" if answers.is_carried_over else ".purpose")
-    cannot_sign = (
-        {}
-        if equipment.can_sign(db())
-        else {Kind.CERTIFIED: Message("Only on paper, for now."), Kind.DIP: Message("Not offered yet.")}
-    )
-    return render_template(
-        "reader/ordering/service.html", form=form, paged=paged, typed=typed, hints=labels.KIND_HINT | cannot_sign
-    )
+    hints = labels.KIND_HINT | ({} if can_sign else _WITH_NO_SIGNER)
+    return render_template("reader/ordering/service.html", form=form, paged=paged, typed=typed, hints=hints)
 
 
 def _keep_evidence(form: forms.EvidenceForm) -> None:

@@ -24,6 +24,7 @@ class AnswerForm(forms.Form):
 
 class StaffForm(AnswerForm):
     officer = fields.Ids()
+    terms = forms.remark(Message("The agency's conditions"), 1000)
     letter_file = FileField(Message("Official letter"))
 
 
@@ -56,6 +57,6 @@ def ask_or_record(code: str) -> ResponseReturnValue:
     if not form.remark.data or not (file := form.letter_file.data):
         raise Problem(Message("To record an official letter, give its number and date and attach it."))
     letter = uploads.examine(db().settings, file.filename, file.stream)
-    consents.record_letter(db(), asked.id, form.item.data, user(), form.consent.data, form.remark.data)
+    consents.record_letter(db(), asked.id, form.item.data, user(), form.consent.data, form.remark.data, form.terms.data)
     uploads.store(db(), user().id, letter, asked.id, is_letter=True)
     return forms.done(Message("Saved."))

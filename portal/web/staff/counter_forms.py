@@ -14,7 +14,7 @@ from portal.web.staff.picking import PickingForm
 
 _OLDEST = timedelta(days=60)
 _DELIVERY = {**labels.DELIVERY, "account": Message("In the reader's account")}
-_KINDS = {kind: labels.KIND[kind] for kind in Kind if not kind.is_information or kind == Kind.SEARCH}
+_KINDS = {kind: labels.KIND[kind] for kind in Kind if not kind.is_information}
 
 
 class VisitorForm(account_forms.ParticularsForm):

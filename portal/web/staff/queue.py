@@ -1,6 +1,5 @@
 """The queue, and the one screen on which a request is decided."""
 
-from datetime import date
 from time import monotonic
 from typing import Any
 
@@ -20,15 +19,11 @@ from portal.requests import (
     at_once,
     consents,
     deciding,
-    delivering,
     grants,
     lifecycle,
-    papers,
     printouts,
     queue,
     service,
-    setbacks,
-    slips,
     texts,
     trying,
     uploads,
@@ -36,7 +31,6 @@ from portal.requests import (
 from portal.requests.lifecycle import Step
 from portal.requests.models import Request
 from portal.web.context import archive, db, user
-from portal.web.downloads import send_paper, send_slip
 from portal.web.forms import checked, done
 from portal.web.language import say
 from portal.web.message_form import MessageForm
@@ -46,13 +40,13 @@ from portal.web.slow_pages import slow
 from portal.web.staff import queue_forms
 
 blueprint = Blueprint("queue", __name__, url_prefix="/staff")
-_DECIDERS = (Role.ARCHIVIST, Role.APPROVER)
+DECIDERS = (Role.ARCHIVIST, Role.APPROVER)
 # A category for each share of the fee that a reader may pay. Every category but the first two pays nothing.
 _SHARES = {"full": ORDINARY_CATEGORY, "part": STUDENT_CATEGORY, "none": "donor"}
 _MOST_AT_ONCE, _MOST_CAUSES, _PATIENCE_SECONDS = 50, 5, 30
 
 
-def _request(code: str) -> Request:
+def request_named(code: str) -> Request:
     return lifecycle.find(db(), code) or abort(404)
 
 
@@ -79,7 +73,7 @@ def _stock_reasons() -> list[str]:
 @blueprint.route("/", methods=["GET", "POST"])
 @allow(Who.STAFF)
 def waiting() -> ResponseReturnValue:
-    if not user().has_role(*_DECIDERS):
+    if not user().has_role(*DECIDERS):
         own_pages = {Role.CASHIER: "cashier.invoices", Role.AGENCY: "consents.listing"}
         return redirect(
             url_for(next((to for role, to in own_pages.items() if user().has_role(role)), "people.listing"))
@@ -152,15 +146,15 @@ def _screen(found: Request) -> str:
 
 
 @blueprint.get("/requests/<code>")
-@allow(*_DECIDERS)
+@allow(*DECIDERS)
 def show(code: str) -> ResponseReturnValue:
-    return _screen(_request(code))
+    return _screen(request_named(code))
 
 
 @blueprint.post("/requests/<code>")
-@allow(*_DECIDERS)
+@allow(*DECIDERS)
 def decide(code: str) -> ResponseReturnValue:
-    found, form = _request(code), queue_forms.DecisionForm()
+    found, form = request_named(code), queue_forms.DecisionForm()
     following = _following(found) if form.onward.data else None  # before its deadline moves
     try:
         decisions = form.decisions(found, user())
@@ -181,7 +175,7 @@ def decide(code: str) -> ResponseReturnValue:
     except Problem as problem:
         db().rollback()
         flash(say(problem.message), "error")
-        return _screen(_request(code))
+        return _screen(request_named(code))
     view: dict[str, Any] = _view()
     if form.onward.data:
         onward = url_for(".show", code=following.code, **view) if following else url_for(".waiting", **view)
@@ -190,7 +184,7 @@ def decide(code: str) -> ResponseReturnValue:
 
 
 @blueprint.post("/decisions")
-@allow(*_DECIDERS)
+@allow(*DECIDERS)
 @slow
 def decide_several() -> ResponseReturnValue:
     """Each on its own, so that one which cannot be decided holds up no other."""
@@ -207,7 +201,7 @@ def decide_several() -> ResponseReturnValue:
         try:
             if monotonic() > deadline:
                 raise Problem(Message("Its trial copy is not ready yet. Try again in a minute."))
-            at_once.decide_unopened(db(), _request(code), user(), Step[form.step.data], form.text.data)
+            at_once.decide_unopened(db(), request_named(code), user(), Step[form.step.data], form.text.data)
             db().commit()
             decided += 1
         except Problem as problem:
@@ -218,36 +212,8 @@ def decide_several() -> ResponseReturnValue:
     return done(Message("Requests decided: %(count)s. Left for you to open: %(left)s.", count=decided, left=len(left)))
 
 
-@blueprint.post("/requests/<code>/completion")
-@allow(*_DECIDERS)
-def ask_to_complete(code: str) -> ResponseReturnValue:
-    slips.ask_to_complete(db(), _request(code).id, user(), checked(queue_forms.SlipForm()).text.data)
-    return done(Message("The reader has been told. The slip is below, with the request's papers."))
-
-
-@blueprint.post("/requests/<code>/completed")
-@allow(*_DECIDERS)
-def note_completed(code: str) -> ResponseReturnValue:
-    slips.note_completed(db(), _request(code).id, user())
-    return done(Message("Saved."))
-
-
-@blueprint.post("/requests/<code>/extension")
-@allow(*_DECIDERS)
-def extend(code: str) -> ResponseReturnValue:
-    form = checked(queue_forms.SlipForm())
-    slips.extend(db(), _request(code).id, user(), form.day.value or date.min, form.text.data)
-    return done(Message("The reader has been told. The slip is below, with the request's papers."))
-
-
-@blueprint.get("/requests/<code>/slips/<int:slip_id>.pdf")
-@allow(*_DECIDERS)
-def slip(code: str, slip_id: int) -> ResponseReturnValue:
-    return send_slip(_request(code), slip_id)
-
-
 @blueprint.get("/requests/<code>/revision")
-@allow(*_DECIDERS)
+@allow(*DECIDERS)
 def revision(code: str) -> ResponseReturnValue:
     return {
         "revision": (
@@ -257,36 +223,7 @@ def revision(code: str) -> ResponseReturnValue:
 
 
 @blueprint.post("/requests/<code>/messages")
-@allow(*_DECIDERS)
+@allow(*DECIDERS)
 def write(code: str) -> ResponseReturnValue:
-    service.write_message(db(), _request(code).id, user(), checked(MessageForm()).text.data)
+    service.write_message(db(), request_named(code).id, user(), checked(MessageForm()).text.data)
     return done(Message("Your message has been sent."))
-
-
-@blueprint.post("/requests/<code>/hand-over")
-@allow(Role.ARCHIVIST)
-def hand_over(code: str) -> ResponseReturnValue:
-    form = checked(queue_forms.HandOverForm())
-    delivering.hand_over(db(), _request(code).id, form.item.data, user(), form.remark.data)
-    return done(Message("Saved."))
-
-
-@blueprint.post("/requests/<code>/give-up/<int:item_id>")
-@allow(Role.ARCHIVIST)
-def give_up(code: str, item_id: int) -> ResponseReturnValue:
-    setbacks.give_up(db(), _request(code).id, item_id, user(), checked(queue_forms.GivingUpForm()).reason.data)
-    return done(Message("Saved."))
-
-
-@blueprint.get("/requests/<code>/form.pdf")
-@allow(*_DECIDERS)
-def form(code: str) -> ResponseReturnValue:
-    return send_paper(f"{code}.pdf", *papers.request_form(db(), _request(code)))
-
-
-@blueprint.get("/requests/<code>/notice.pdf")
-@allow(*_DECIDERS)
-def notice(code: str) -> ResponseReturnValue:
-    service.stop_charging_for_restricted(archive(), _request(code).id)
-    db().expire_all()
-    return send_paper(f"{code}-thong-bao.pdf", *papers.notice(db(), _request(code)))

@@ -45,11 +45,7 @@ class VerdictForm(forms.Form):
 
 def _request(code: str) -> Request:
     found = lifecycle.find(db(), code)
-    return (
-        found
-        if found and found.kind.is_information and found.kind != Kind.SEARCH and found.reader_id != user().id
-        else abort(404)
-    )
+    return found if found and found.kind.is_information and found.reader_id != user().id else abort(404)
 
 
 @blueprint.get("/<code>")

@@ -1,0 +1,33 @@
+"""The end of what is served at the counter or by post: it is handed over, or given up."""
+
+from flask import Blueprint
+from flask.typing import ResponseReturnValue
+
+from indexer.messages import Message
+from portal.accounts.models import Role
+from portal.requests import (
+    delivering,
+    setbacks,
+)
+from portal.web.context import db, user
+from portal.web.forms import checked, done
+from portal.web.permissions import allow
+from portal.web.staff import queue_forms
+from portal.web.staff.queue import request_named
+
+blueprint = Blueprint("handing_over", __name__, url_prefix="/staff/requests/<code>")
+
+
+@blueprint.post("/hand-over")
+@allow(Role.ARCHIVIST)
+def hand_over(code: str) -> ResponseReturnValue:
+    form = checked(queue_forms.HandOverForm())
+    delivering.hand_over(db(), request_named(code).id, form.item.data, user(), form.remark.data)
+    return done(Message("Saved."))
+
+
+@blueprint.post("/give-up/<int:item_id>")
+@allow(Role.ARCHIVIST)
+def give_up(code: str, item_id: int) -> ResponseReturnValue:
+    setbacks.give_up(db(), request_named(code).id, item_id, user(), checked(queue_forms.GivingUpForm()).reason.data)
+    return done(Message("Saved."))

@@ -1,0 +1,63 @@
+"""A request's form, its notice and its slips, and the steps that issue a slip."""
+
+from datetime import date
+
+from flask import Blueprint
+from flask.typing import ResponseReturnValue
+
+from indexer.messages import Message
+from portal.requests import (
+    papers,
+    service,
+    slips,
+)
+from portal.web.context import archive, db, user
+from portal.web.downloads import send_paper, send_slip
+from portal.web.forms import checked, done
+from portal.web.permissions import allow
+from portal.web.staff import queue_forms
+from portal.web.staff.queue import DECIDERS, request_named
+
+blueprint = Blueprint("request_papers", __name__, url_prefix="/staff/requests/<code>")
+
+
+@blueprint.post("/completion")
+@allow(*DECIDERS)
+def ask_to_complete(code: str) -> ResponseReturnValue:
+    slips.ask_to_complete(db(), request_named(code).id, user(), checked(queue_forms.SlipForm()).text.data)
+    return done(Message("The reader has been told. The slip is below, with the request's papers."))
+
+
+@blueprint.post("/completed")
+@allow(*DECIDERS)
+def note_completed(code: str) -> ResponseReturnValue:
+    slips.note_completed(db(), request_named(code).id, user())
+    return done(Message("Saved."))
+
+
+@blueprint.post("/extension")
+@allow(*DECIDERS)
+def extend(code: str) -> ResponseReturnValue:
+    form = checked(queue_forms.SlipForm())
+    slips.extend(db(), request_named(code).id, user(), form.day.value or date.min, form.text.data)
+    return done(Message("The reader has been told. The slip is below, with the request's papers."))
+
+
+@blueprint.get("/slips/<int:slip_id>.pdf")
+@allow(*DECIDERS)
+def slip(code: str, slip_id: int) -> ResponseReturnValue:
+    return send_slip(request_named(code), slip_id)
+
+
+@blueprint.get("/form.pdf")
+@allow(*DECIDERS)
+def form(code: str) -> ResponseReturnValue:
+    return send_paper(f"{code}.pdf", *papers.request_form(db(), request_named(code)))
+
+
+@blueprint.get("/notice.pdf")
+@allow(*DECIDERS)
+def notice(code: str) -> ResponseReturnValue:
+    service.stop_charging_for_restricted(archive(), request_named(code).id)
+    db().expire_all()
+    return send_paper(f"{code}-thong-bao.pdf", *papers.notice(db(), request_named(code)))
