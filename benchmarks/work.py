@@ -35,7 +35,10 @@ def _seconds_to_serve(kind: str, items: int) -> float:
 
 def _growth(kind: str, few: int) -> dict[str, float]:
     _seconds_to_serve(kind, 3)  # imports and fonts
-    small, large = _seconds_to_serve(kind, few), _seconds_to_serve(kind, few * 10)
+    # The small one is short enough for chance to matter, so it is timed before and after.
+    smalls = [_seconds_to_serve(kind, few) for _ in range(2)]
+    large = _seconds_to_serve(kind, few * 10)
+    small = statistics.median([*smalls, _seconds_to_serve(kind, few)])
     return {f"{few} items": round(small, 2), f"{few * 10} items": round(large, 2), "ratio": round(large / small, 1)}
 
 

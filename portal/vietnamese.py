@@ -6,7 +6,7 @@ the choice of i or y (lý = lí). The folded one has no accents at all.
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import lru_cache
 
 _HAN = "\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
@@ -19,6 +19,7 @@ _LOOK_ALIKES = str.maketrans(
     {"ð": "đ", "ɖ": "đ", "œ": "oe", "æ": "ae", **dict.fromkeys("\xad\u200b\u200c\u200d\ufeff")}
 )
 _LONGEST_WORD = 40
+_MOST_REMEMBERED, _LONGEST_REMEMBERED = 50_000, 16
 
 
 @lru_cache(maxsize=100_000)
@@ -58,13 +59,37 @@ def folded_spans(text: str) -> Iterator[tuple[str, int, int]]:
     return ((fold(found[0]), found.start(), found.end()) for found in _WORD.finditer(text))
 
 
+class _Forms(dict[str, str]):
+    """The words of what stands between two spaces, each followed by a space.
+
+    A language has few syllables, so looking these up is several times faster than finding the words in each page.
+    """
+
+    def __init__(self, form: Callable[[str], str]) -> None:
+        self._form = form
+
+    def __missing__(self, written: str) -> str:
+        formed = "".join(f"{self._form(word)} " for word in _WORD.findall(written))
+        if len(self) >= _MOST_REMEMBERED:
+            self.clear()
+        if len(written) <= _LONGEST_REMEMBERED:
+            self[written] = formed
+        return formed
+
+    def padded(self, text: str) -> str:
+        return " " + ("".join(map(self.__getitem__, text.split())) or " ")
+
+
+_FOLDED, _EXACT = _Forms(fold), _Forms(exact)
+
+
 def padded(text: str) -> str:
     """The folded words between spaces, so that `LIKE '% word %'` finds whole words."""
-    return f" {' '.join(folded_words(text))} "
+    return _FOLDED.padded(text)
 
 
 def padded_exactly(text: str) -> str:
-    return f" {' '.join(map(exact, _WORD.findall(text)))} "
+    return _EXACT.padded(text)
 
 
 def spans_of(text: str, wanted: Collection[str]) -> Iterator[tuple[int, int]]:

@@ -29,7 +29,7 @@ _LETTER_RANK = {letter: rank for rank, letter in enumerate(" " + string.digits +
 
 def pairs(words: Sequence[str]) -> list[str]:
     """Most Vietnamese words are two syllables, so neighbours say more than syllables do."""
-    return [f"{first}_{second}" for first, second in itertools.pairwise(words)]
+    return list(map("_".join, itertools.pairwise(words)))
 
 
 def documents(db: Db, ids: Sequence[int]) -> Iterator[tuple[int, Document | None]]:
@@ -103,12 +103,11 @@ def _with_pages(db: Db, rows: Sequence[Any]) -> Iterator[tuple[Any, Sequence[str
 def _three_ways(name: str, texts: Iterable[str]) -> dict[str, str]:
     folded, exact, paired, count = [], [], [], 0
     for text in texts:
-        if (words := vietnamese.words(text)) and count < _MOST_BODY_WORDS:
-            count += len(words)
-            plain = list(map(vietnamese.fold, words))
-            folded.append(" ".join(plain))
-            exact.append(" ".join(map(vietnamese.exact, words)))
-            paired.append(" ".join(pairs(plain)))
+        if count < _MOST_BODY_WORDS and (plain := vietnamese.padded(text).strip()):
+            count += len(words := plain.split())
+            folded.append(plain)
+            exact.append(vietnamese.padded_exactly(text).strip())
+            paired.append(" ".join(pairs(words)))
     gap = f" {GAP} "
     return {name: gap.join(folded), f"{name}_exact": gap.join(exact), f"{name}_pairs": " ".join(paired)}
 

@@ -29,7 +29,8 @@ _LONGEST = 5
 _UPPER = "".join(
     letter for letter in map(chr, range(0x1F00)) if letter.isupper() and "LATIN" in unicodedata.name(letter)
 )
-_CAPITALISED = re.compile(rf"(?<![^\W\d])[{_UPPER}][^\W\d_]{{0,6}}(?: [{_UPPER}][^\W\d_]{{0,6}})+(?![^\W\d])")
+# It starts with the capital, and only then looks behind it, so that the search can skip from one capital to the next.
+_CAPITALISED = re.compile(rf"[{_UPPER}](?<![^\W\d].)[^\W\d_]{{0,6}}(?: [{_UPPER}][^\W\d_]{{0,6}})+(?![^\W\d])")
 _COMMON_SURNAMES = frozenset(vietnamese.folded_words(f"{_SURE} phạm vũ hồ dương lý đoàn"))
 # In a table, the next column follows the name with nothing between them.
 _NEXT_COLUMN = frozenset(["xã", "huyện", "tỉnh", "thôn", "phường", "quận", "quê", "xóm", "ấp", "nữ", "xa", "huyen"])
