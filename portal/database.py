@@ -1,18 +1,24 @@
 """The SQL engine, the column types that all tables share, and migrations."""
 
 import json
+import threading
+import time
+from collections.abc import Callable
+from contextvars import ContextVar
 from datetime import UTC, datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import Any, ClassVar
 
 import sqlalchemy as sa
-from filelock import BaseFileLock
+from filelock import BaseFileLock, Timeout
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 from indexer.messages import Message, Problem
 
 _WRITE_WAIT_SECONDS = 60
+# A web thread sets it, to give up its place meanwhile.
+before_waiting_to_write = ContextVar[Callable[[], None]]("before waiting to write", default=lambda: None)
 MIGRATIONS = Path(__file__).with_name("migrations")
 
 
@@ -110,14 +116,23 @@ def _prepare_sqlite(connection: Any, _record: object) -> None:
 def queue_writers(engine: sa.Engine, turnstile: BaseFileLock) -> None:
     """SQLite's waiting writers only poll, so an intake that commits and begins again at once would starve them all.
 
-    Whoever is waiting holds the turnstile, and the intake must pass it before it can begin again.
+    Whoever is waiting holds the turnstile, and the intake must pass it before it can begin again. One thread of a
+    process tries the turnstile, and the others sleep behind it.
     """
+    one_thread = threading.Lock()
 
     @sa.event.listens_for(engine, "before_cursor_execute")
     def take_turn(_connection: object, cursor: Any, statement: str, *_rest: object) -> None:
         if statement.startswith(("INSERT", "UPDATE", "DELETE")) and not cursor.connection.in_transaction:
-            with turnstile.acquire(timeout=_WRITE_WAIT_SECONDS, poll_interval=0.002):
-                cursor.execute("BEGIN IMMEDIATE")
+            before_waiting_to_write.get()()
+            end = time.monotonic() + _WRITE_WAIT_SECONDS
+            if not one_thread.acquire(timeout=_WRITE_WAIT_SECONDS):
+                raise Timeout(turnstile.lock_file)
+            try:
+                with turnstile.acquire(timeout=max(end - time.monotonic(), 0), poll_interval=0.002):
+                    cursor.execute("BEGIN IMMEDIATE")
+            finally:
+                one_thread.release()
 
 
 def is_current(engine: sa.Engine) -> bool:

@@ -17,6 +17,14 @@ from portal.jobs import service as jobs
 
 JOB = "prepare published"
 
+# By their ids, or else SQLite would read every document in looking for the few that are published.
+NEWEST_WITH_PAGES = (
+    sa.select(Record)
+    .where(Record.id.in_(sa.select(Record.id).where(Record.published_as > "")))
+    .where(policy.PUBLISHED, Record.medium.in_(["text", "picture"]), Record.level.not_in([Level.FONDS, Level.DOSSIER]))
+    .order_by(Record.id.desc())
+)
+
 
 def publish(db: Db, records: Sequence[Record], actor_id: int | None) -> int:
     """With the open documents that are in them now; one that comes later is not published. Returns how many."""

@@ -7,9 +7,10 @@ from contextlib import contextmanager
 from functools import wraps
 from typing import Any
 
-from flask import Flask, abort, current_app, g
+from flask import Flask, abort, current_app, g, has_app_context
 from flask.typing import ResponseReturnValue
 
+from portal import database
 from portal.web.limits import who_is_asking
 
 THREADS = 48
@@ -48,7 +49,10 @@ class Places:
 
 
 def install(app: Flask, ordinary_at_once: int) -> None:
-    """Ordinary pages must not spread over the slow ones' threads: the more that work at once, the slower each is."""
+    """Ordinary pages must not spread over the slow ones' threads: the more that work at once, the slower each is.
+
+    One that waits for SQLite's only writer leaves its place, so that pages which only read go on during an intake.
+    """
     app.extensions["slow places"] = Places()
     ordinary = threading.BoundedSemaphore(ordinary_at_once)
 
@@ -56,12 +60,13 @@ def install(app: Flask, ordinary_at_once: int) -> None:
     def take_an_ordinary_place() -> None:
         ordinary.acquire()
         g.ordinary_place = ordinary
+        database.before_waiting_to_write.set(_leave_the_ordinary_place)
 
     app.teardown_request(_leave_the_ordinary_place)
 
 
 def _leave_the_ordinary_place(_error: BaseException | None = None) -> None:
-    if place := g.pop("ordinary_place", None):
+    if has_app_context() and (place := g.pop("ordinary_place", None)):
         place.release()
 
 

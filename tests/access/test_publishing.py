@@ -5,7 +5,7 @@ import pytest
 import sqlalchemy as sa
 
 from indexer.kinds import Access
-from portal.access import closed_pages
+from portal.access import closed_pages, publishing
 from portal.access import service as access
 from portal.catalogue import service as catalogue
 from portal.catalogue.models import Exhibit
@@ -105,3 +105,11 @@ def test_an_exhibition_is_picked_from_results_and_shows_only_published_open_page
     access.set_withdrawn(db, first, True, None, "")
     db.commit()
     assert (shown(), client.get(f"/covers/{second.code}?page=2").status_code) == ([], 404)
+
+
+def test_the_home_page_does_not_read_every_document_to_find_the_published(db):
+    if db.archive.engine.dialect.name != "sqlite":
+        pytest.skip("PostgreSQL plans by its statistics")
+    asked = publishing.NEWEST_WITH_PAGES.compile(db.archive.engine, compile_kwargs={"literal_binds": True})
+    steps = [row.detail for row in db.connection().exec_driver_sql(f"EXPLAIN QUERY PLAN {asked}")]
+    assert [step for step in steps if "records" in step and "published_as" not in step and "rowid=" not in step] == []

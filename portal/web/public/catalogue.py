@@ -47,16 +47,13 @@ _FONDS = sa.select(Record).where(Record.level == Level.FONDS, policy.PUBLIC).ord
 @allow(Who.ANYONE)
 def home() -> ResponseReturnValue:
     fonds, topics = paginate(_FONDS, 6), service.published_topics(db())
-    lately = sa.select(Record).where(
-        policy.PUBLISHED, Record.level == Level.DOCUMENT, Record.medium.in_(["text", "picture"])
-    )
     return render_template(
         "public/catalogue/home.html",
         fonds=fonds,
         counts=service.documents_counted(db(), fonds.rows, policy.PUBLIC),
         holdings=_holdings(),
         topics=topics[::-1][:6],
-        published=db().scalars(lately.order_by(Record.id.desc()).limit(_PUBLISHED_SHOWN)).all(),
+        published=db().scalars(publishing.NEWEST_WITH_PAGES.limit(_PUBLISHED_SHOWN)).all(),
     )
 
 
