@@ -16,7 +16,7 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 from indexer.messages import Message, Problem
 
-_WRITE_WAIT_SECONDS = 60
+_WRITE_WAIT_SECONDS, _GIVING_WAY_SECONDS = 60, 3
 # A web thread sets it, to give up its place meanwhile.
 before_waiting_to_write = ContextVar[Callable[[], None]]("before waiting to write", default=lambda: None)
 MIGRATIONS = Path(__file__).with_name("migrations")
@@ -133,6 +133,20 @@ def queue_writers(engine: sa.Engine, turnstile: BaseFileLock) -> None:
                     cursor.execute("BEGIN IMMEDIATE")
             finally:
                 one_thread.release()
+
+
+def give_way(turnstile: BaseFileLock) -> None:
+    """Between the transactions of a long run: lets a whole queue of writers go first, for a few seconds at most."""
+    end, free_looks_needed = time.monotonic() + _GIVING_WAY_SECONDS, 1
+    while time.monotonic() < end:
+        try:
+            with turnstile.acquire(blocking=False):
+                free_looks_needed -= 1
+        except Timeout:
+            free_looks_needed = 3  # it is also free for a moment between two who wait
+        if not free_looks_needed:
+            return
+        time.sleep(0.03)
 
 
 def is_current(engine: sa.Engine) -> bool:

@@ -17,7 +17,7 @@ from indexer.messages import Message
 from indexer.reading import Reader, Reading
 from indexer.records import Defaults
 from indexer.workers import Workers
-from portal import clock
+from portal import clock, database
 from portal.archive import Archive, Db
 from portal.audit import service as audit
 from portal.batches import in_batches
@@ -152,6 +152,7 @@ def _store_or_refuse(archive: Archive, run: Run, task: _Task, reading: Reading, 
 
 def _store(archive: Archive, run: Run, task: _Task, reading: Reading, again: bool) -> Indexed:
     package, change = reading.package, Change.NONE
+    database.give_way(archive.lock("write"))
     with archive.lock("intake"), archive.transaction() as db:
         if not package.refused:
             row, change = storing.store(db, reading, trust_changed_files=again)
