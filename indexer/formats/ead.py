@@ -257,6 +257,9 @@ class Components:
             files = self._files(part)
             self.records.append(record)
             if self._parts(part) or (xml.attributes(part).get("level", "").lower() in _GROUPS and not files):
+                for file in files:
+                    left_out = Message("A component with parts takes no file. Name it in one of the parts.")
+                    self.findings.warn("unused-file", file.member, left_out)
                 self._read_parts(part, record, depth + 1)
             else:
                 record.level, record.files = Level.DOCUMENT, files

@@ -5,6 +5,7 @@ take “open in 2050” for open, and “no secret records” for secret.
 """
 
 import re
+from collections.abc import Iterable
 
 from indexer import vocabulary
 from indexer.kinds import Access
@@ -44,14 +45,17 @@ _PLAIN = {access: re.compile("|".join(forms)) for access, forms in _STATEMENTS.i
 _HARMLESS = re.compile(r"archives publiques|public records?|khong mat|da giai mat")
 
 # “Mật” is also honey and density, and is in the names of the Sûreté and of the Nguyễn court's privy council.
-_WARNING = re.compile(
+_OF_SECRECY_OR_CLOSURE = re.compile(
     r"(?<!không )(?<!không có hồ sơ )(?<!không có tài liệu )(?<!giải )(?<!cơ )(?<!bảo )(?<!thân )(?<!rỉ )(?<!túi )"
     r"\bmật\b(?! (?:độ|ong|thám|thiết|mía|khẩu))"
-    r"|(?<!không )\bhạn chế (?:sử dụng|tiếp cận|khai thác)"
-    r"|(?:^|tài liệu |hồ sơ |diện )(?:hạn chế|có điều kiện|bảo mật)$"
+    r"|(?:^|tài liệu |hồ sơ |diện )bảo mật$"
     r"|\b(?:không|chưa) (?:được |cho )?(?:phép )?(?:công khai|phổ biến|phục vụ|khai thác|sử dụng|tiếp cận|giải mật)"
-    r"|\b(?:sử dụng|tiếp cận|khai thác) có điều kiện|\blưu hành nội bộ|\b(?:đóng|niêm phong) (?:đến|tới)\b"
-    r"|\b(?:toi|tuyet|tai lieu|ho so|chua giai) mat\b|^mat$|^han che\b|\btop secret\b|\bconfidenti[ae]l\b"
+    r"|\blưu hành nội bộ|\b(?:đóng|niêm phong) (?:đến|tới)\b"
+    r"|\b(?:toi|tuyet|tai lieu|ho so|chua giai) mat\b|^mat$|\btop secret\b|\bconfidenti[ae]l\b"
+)
+_OF_CONDITIONS = re.compile(
+    r"(?<!không )\bhạn chế (?:sử dụng|tiếp cận|khai thác)|^han che\b"
+    r"|(?:^|tài liệu |hồ sơ |diện )(?:hạn chế|có điều kiện)$|\b(?:sử dụng|tiếp cận|khai thác) có điều kiện"
 )
 
 
@@ -74,7 +78,21 @@ def _stated_by(words: str) -> Access:
 
 def warns_of_restriction(remark: str) -> bool:
     """For a list's remarks and headings, where the statutory lists note secrecy. It may be wrong: only hold."""
-    return bool(_WARNING.search(clean(remark).lower().strip(" .()")))
+    return warns_of_more_than_conditions(remark) or bool(_OF_CONDITIONS.search(_as_a_phrase(remark)))
+
+
+def warns_of_more_than_conditions(remark: str) -> bool:
+    """Then even a record that is marked conditional, and so has a public description, must be held."""
+    return bool(_OF_SECRECY_OR_CLOSURE.search(_as_a_phrase(remark)))
+
+
+def gravest_warning(remarks: Iterable[str]) -> str:
+    """Or "" if none of them warns."""
+    return max(filter(warns_of_restriction, filter(None, remarks)), key=warns_of_more_than_conditions, default="")
+
+
+def _as_a_phrase(remark: str) -> str:
+    return clean(remark).lower().strip(" .()")
 
 
 def is_a_secrecy_mark(remark: str) -> bool:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from indexer.findings import Findings
 from indexer.formats.pairing import code_key
-from indexer.formats.restrictions import warns_of_restriction
+from indexer.formats.restrictions import gravest_warning
 from indexer.messages import Message, Problem
 from indexer.text import clean, fold
 from indexer.workbook import furniture
@@ -64,14 +64,16 @@ def gather(
 def _with_line(setting: Setting, filled: list[str], is_a_part: bool = False, comments: Sequence[str] = ()) -> Setting:
     """What a title or a part's heading says of the rows under it."""
     text = clean(" ".join(filled))
-    warning = next(filter(warns_of_restriction, (text, *comments)), "")
+    warning = gravest_warning([text, *comments])
     year, dossier = furniture.year_named(text), furniture.dossier_named(filled)
     setting = replace(setting, year=year or setting.year, dossier=dossier or setting.dossier)
     if not is_a_part:
-        return replace(setting, warning=warning or setting.warning)
+        return replace(setting, warning=gravest_warning([warning, setting.warning]))
     kind = furniture.kind_of_part(text)
     is_within_a_warned_part = setting.part_warning and kind != setting.warned_part
-    return setting if is_within_a_warned_part else replace(setting, part_warning=warning, warned_part=kind)
+    if is_within_a_warned_part:
+        return replace(setting, part_warning=gravest_warning([setting.part_warning, warning]))
+    return replace(setting, part_warning=warning, warned_part=kind)
 
 
 class _Gathering:
@@ -118,7 +120,7 @@ class _Gathering:
             else:
                 notes += [clean(" ".join(filled)), *document.comments]
         # A note may name its dossiers in any way, so it is taken to be about them all.
-        warning = next(filter(warns_of_restriction, notes), "")
+        warning = gravest_warning(notes)
         for group in taken:
             group.warning = group.warning or warning
 

@@ -7,7 +7,7 @@ from indexer import vocabulary
 from indexer.dates import as_circular_writes, ends_of, is_undated, span_of
 from indexer.findings import Findings
 from indexer.formats.fields import NO_SECRECY, cited_number
-from indexer.formats.restrictions import warns_of_restriction
+from indexer.formats.restrictions import gravest_warning, warns_of_more_than_conditions
 from indexer.kinds import Access, strictest
 from indexer.messages import Message
 from indexer.text import fold
@@ -91,7 +91,7 @@ class Values:
             )
             self.warn("unknown-mode", unknown, name)
         if (warning := self._warning()) and not {Access.SECRET, Access.HELD} & set(readings.values()):
-            is_explained = readings.get("mode") is Access.CONDITIONAL and "mật" not in warning.lower()
+            is_explained = readings.get("mode") is Access.CONDITIONAL and not warns_of_more_than_conditions(warning)
             if not is_explained:
                 return self.hold_for(warning)
         return strictest(*readings.values()) if readings else None
@@ -118,7 +118,7 @@ class Values:
         row = self.row
         bracketed = re.findall(r"[(\[]([^)\]]{1,60})[)\]]", f"{row['title']} {row['subject']}")
         notes = (row["description"], row["codeNumber"], row["codeNotation"], *bracketed, *row.comments)
-        return next(filter(warns_of_restriction, filter(None, notes)), row.setting.warning or row.setting.part_warning)
+        return gravest_warning([*notes, row.setting.warning, row.setting.part_warning])
 
     def people(self) -> list[str]:
         """As lines for the notes."""

@@ -98,3 +98,22 @@ def test_a_comment_on_the_title_of_the_list_holds_all_of_it(pack):
     book, sheet = book_of(["MỤC LỤC HỒ SƠ"], HEADINGS, ["P1.1", "một", "01"])
     sheet["A1"].comment = Comment("Chưa giải mật", "Mẫu")
     assert standing(pack(book)[1]) == {"một": "held"}
+
+
+@pytest.mark.parametrize(
+    ("above", "title", "remark", "comment", "access"),
+    [
+        ("Tài liệu hạn chế sử dụng", "một", "Hạn chế sử dụng", "Sử dụng có điều kiện", "conditional"),
+        ("DANH MỤC HỒ SƠ TUYỆT MẬT", "một", "Hạn chế sử dụng", "", "held"),
+        ("", "một (Tuyệt mật)", "Hạn chế sử dụng", "", "held"),
+        ("", "một", "Hạn chế sử dụng", "Tuyệt mật", "held"),
+        ("", "một", "Hạn chế sử dụng, niêm phong đến 2050", "", "held"),
+        ("", "một", "tuyet mat", "", "held"),
+    ],
+)
+def test_a_conditional_mode_explains_a_remark_that_repeats_it_and_no_graver_one(
+    pack, above, title, remark, comment, access
+):
+    book, sheet = book_of([above], ["Hạn chế sử dụng"], [*HEADINGS, "Ghi chú"], ["P1.1", title, "02", remark])
+    sheet["B4"].comment = Comment(comment, "Mẫu") if comment else None
+    assert list(standing(pack(book)[1]).values()) == [access]

@@ -176,3 +176,14 @@ def test_a_list_of_fonds_describes_them_and_closed_is_no_access_mode(read, tmp_p
     assert (fonds.code, fonds.title, fonds.access, fonds.description) == ("G01", "Phủ Thủ tướng", None, "Lập năm 1945")
     assert (fonds.date_to, fonds.raw["status"]) == (date(1985, 12, 31), "Đóng")
     assert "row 4" in str(package.findings[0].message)
+
+
+def test_the_scan_of_a_component_with_parts_is_reported_as_left_out(read, tmp_path):
+    (tmp_path / "scan.pdf").write_bytes(make_pdf("scan"))
+    (tmp_path / "aid.xml").write_text(
+        """<ead><archdesc level="fonds"><did><unitid>F</unitid><unittitle>Papers</unittitle></did><dsc>
+        <c01><did><unittitle>Letters</unittitle><dao href="scan.pdf"/></did>
+          <c02><did><unittitle>Letter</unittitle></did></c02></c01></dsc></archdesc></ead>"""
+    )
+    findings = read(tmp_path / "aid.xml", access=Access.OPEN).findings
+    assert [one.file for one in findings if one.code == "unused-file"] == ["scan.pdf"]
