@@ -92,7 +92,8 @@ def outcome_of(invoice: Invoice, amount: int, paid_on: date) -> Outcome:
         return Outcome.WRONG_AMOUNT
     if invoice.state == InvoiceState.PAID:
         return Outcome.ALREADY_PAID
-    if invoice.state == InvoiceState.CANCELLED or paid_on > invoice.deadline:
+    # A bank may book on a later day what has already arrived.
+    if invoice.state == InvoiceState.CANCELLED or min(paid_on, clock.today()) > invoice.deadline:
         return Outcome.LATE
     return Outcome.SETTLED
 

@@ -1,9 +1,10 @@
 """Exports differ in what they keep of a transfer. Each still counts once, and two count twice."""
 
 import pytest
+import sqlalchemy as sa
 
 from indexer.messages import Problem
-from portal.fees.models import Channel
+from portal.fees.models import Channel, Refund
 from portal.requests import paying, unpaying
 from tests.support.banks import books, import_statement, payments, sepay_calls, sepay_notice
 from tests.support.orders import at
@@ -110,3 +111,17 @@ def test_a_reversal_reaches_the_round_that_relied_on_the_payment(db, office, bot
     with at("2027-03-10 09:00"):
         office.sweep()
         assert (office.states(request), books(db)) == (states, (kept, kept, 0, 0, 0))
+
+
+def test_money_that_is_here_in_time_is_not_late_for_being_booked_on_a_later_day(db, cashier, order, code):
+    assert order.invoices[0].deadline.isoformat() == "2027-03-08"
+    import_statement(cashier, f"{HEADINGS}10/03/2027,FT1,,21000,121000,{code}\n")
+    assert books(db) == PAID_ONCE
+
+
+def test_a_cashier_does_not_record_their_own_refund_as_made(db, office, cashier, order, code):
+    import_statement(cashier, f"{HEADINGS}01/03/2027,FT1,,5000,105000,{code}\n")
+    order.reader_id, before, refund_id = office.cashier.id, books(db), db.scalar(sa.select(Refund.id))
+    db.commit()
+    cashier.post(f"/staff/payments/refunds/{refund_id}", data={"note": "x"})
+    assert books(db) == before

@@ -147,6 +147,7 @@ def refunds() -> ResponseReturnValue:
 @allow(Role.CASHIER)
 def refunded(refund_id: int) -> ResponseReturnValue:
     refund = db().get(Refund, refund_id) or abort(404)
+    _refuse_ones_own(refund.invoice)
     service.mark_refunded(db(), refund, user().id, forms.checked(RefundForm()).note.data)
     return done(Message("Saved."))
 
