@@ -4,6 +4,7 @@ import base64
 import json
 import logging
 from typing import Any
+from urllib.parse import urlsplit
 
 import requests
 from authlib.common.urls import add_params_to_uri
@@ -14,6 +15,7 @@ from flask.typing import ResponseReturnValue
 
 from portal import clock
 from portal.archive import Archive
+from portal.operations.serving import is_loopback
 from portal.settings import Settings
 from portal.web.context import archive
 
@@ -79,9 +81,18 @@ def send_to_sign_in() -> ResponseReturnValue:
     return _client().authorize_redirect(f"{settings.base_url}/sign-in/provider/callback", **afresh)  # type: ignore[no-any-return]
 
 
+def _require_keys_or_tls(client: Any) -> None:
+    """With neither, anybody on the line could answer in the provider's name."""
+    known = client.load_server_metadata()
+    address = urlsplit(client.access_token_url or known.get("token_endpoint", ""))
+    if not (known.get("jwks_uri") or address.scheme == "https" or is_loopback(address.hostname or "")):
+        raise OAuthError("token_address_is_not_https")
+
+
 def take_answer() -> tuple[dict[str, Any], str]:
     """The claims of whoever signed in, and their ID token if there is one."""
     client, settings = _client(), archive().settings
+    _require_keys_or_tls(client)
     by_hand = {"claims_options": {"iss": {"values": _issuers(settings)}}} if settings.oidc_authorize_url else {}
     token = client.authorize_access_token(**by_hand)
     claims = dict(token.get("userinfo") or {})  # present only after the ID token and its nonce passed

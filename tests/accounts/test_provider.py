@@ -14,6 +14,7 @@ from portal import clock
 from portal.accounts import provider
 from portal.accounts.models import User
 from portal.settings import Settings
+from portal.web import provider_client
 from tests.support import processes
 from tests.support.site import ID_NUMBER, make_user, words_of
 
@@ -197,3 +198,9 @@ def test_a_link_is_not_replaced_nor_made_with_another_persons_number(db, signed_
     assert "số định danh khác" in words_of(come_back(owner, "other", link_with="", so_dinh_danh="001099000002"))
     come_back(owner, "first", link_with="")
     assert "danh tính khác" in words_of(come_back(owner, "second", link_with=""))
+
+
+def test_a_provider_with_no_keys_is_not_believed_over_plain_http(archive, issuer, client, come_back, monkeypatch):
+    monkeypatch.setattr(provider_client, "is_loopback", lambda _host: False)
+    vars(archive.settings).update(by_hand(issuer, oidc_jwks_url=""))
+    assert "0912000111" not in come_back(client, "plain", **CITIZEN, SoDienThoai="0912000111").text
