@@ -178,7 +178,8 @@ def test_an_invoices_code_uses_all_ten_digits_so_that_a_slip_matches_no_other(db
 def test_only_the_exact_amount_in_time_settles_and_all_else_is_owed_back(db, state, amount, paid_on, outcome, reason):
     invoice, cashier = invoiced(db), make_user(db, "cashier")
     invoice.state = state
-    assert service.record_payment(db, invoice, Channel.TRANSFER, "FT1", amount, paid_on, cashier.id) == outcome
+    with at("2027-03-10 09:00"):
+        assert service.record_payment(db, invoice, Channel.TRANSFER, "FT1", amount, paid_on, cashier.id) == outcome
     payment = db.scalars(sa.select(Payment)).one()
     assert (payment.invoice, payment.amount, payment.outcome, payment.cashier_id) == (
         invoice,
