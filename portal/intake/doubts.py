@@ -33,9 +33,32 @@ class Doubts:
         new = [record for record in self._documents if record.code not in found]
         lost = [row for row in self._former - set(found.values()) if row.level == Level.DOCUMENT and not row.removed]
         # If a document that staff restricted cannot be found again, it may be any of those that are new to us.
-        if any(row.title and self._is_restricted(row) for row in lost):
-            return {*new, *self._whole_scans(lost)}
-        return {*self._returning(new), *self._whole_scans(lost)}
+        has_lost_one = any(row.title and self._is_restricted(row) for row in lost)
+        return {
+            *(new if has_lost_one else self._returning(new)),
+            *self._whole_scans(lost),
+            *self._parts_of_whole_scans(),
+        }
+
+    def _parts_of_whole_scans(self) -> list[records.Record]:
+        """Documents that get files of their own, in a dossier whose scan as one file staff have restricted."""
+        scanned_anew = [
+            record
+            for record in self._documents
+            if record.files and record.parent in self._rows and record.code != document_code(record.parent or "", 0)
+            if not ((row := self._rows.get(record.code)) and self._has_same_files(row, record))
+        ]
+        restricted = {code for code in {one.parent for one in scanned_anew} if self._had_a_restricted_scan(code or "")}
+        return [record for record in scanned_anew if record.parent in restricted]
+
+    def _had_a_restricted_scan(self, dossier_code: str) -> bool:
+        """One that a package took away has more after its code."""
+        its_code = Record.code.startswith(document_code(dossier_code, 0), autoescape=True)
+        scans = self._db.scalars(
+            sa.select(Record).where(Record.parent_id == self._rows[dossier_code].id, its_code)
+        ).all()
+        closed = sa.select(ClosedPage.page).where(ClosedPage.record_id.in_([scan.id for scan in scans])).limit(1)
+        return any(map(matching.is_restricted_by_staff, scans)) or bool(scans and self._db.scalar(closed))
 
     def _is_unmoved(self, record: records.Record) -> bool:
         row = self._rows.get(record.code)
