@@ -23,6 +23,7 @@ _CODE_HEADINGS = (
     re.compile("ma luu tru|archival code|code|ma|ma (luu tru )?ho so tai lieu"),
     re.compile("ma (luu tru |so )?ho so( luu tru)?|(arc)?filecode"),
 )
+_LIKE_A_CODE = re.compile(r"(?=\S*[0-9])[\w./-]{3,300}")
 
 
 class CodedRow(NamedTuple):
@@ -50,7 +51,8 @@ def rows_of(workbook: Path) -> list[CodedRow]:
 def _rows_in(sheet: Sheet) -> Iterator[CodedRow]:
     header = next((at for at, row in enumerate(sheet.rows[:50]) if _code_columns(row)), None)
     if header is None:
-        if sum(sum(map(bool, row)) > 1 for row in sheet.rows) > 1:
+        has_codes = any(_LIKE_A_CODE.fullmatch(cell) for row in sheet.rows for cell in row)
+        if has_codes or sum(sum(map(bool, row)) > 1 for row in sheet.rows) > 1:
             raise Problem(
                 Message("Sheet %(sheet)s has no heading such as “Mã lưu trữ” or “Mã hồ sơ”.", sheet=sheet.name)
             )

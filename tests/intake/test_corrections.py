@@ -7,7 +7,9 @@ import openpyxl
 import pytest
 import sqlalchemy as sa
 
+from indexer.messages import Problem
 from portal.archive import NOTES_TO_REREAD, Archive
+from portal.catalogue import code_lists
 from portal.catalogue.models import Correction, Record
 from portal.database import Fact
 from portal.search import indexing
@@ -195,3 +197,9 @@ def test_an_upgrade_holds_what_the_last_release_opened_before_anything_is_served
     assert (record("F.0").visible, record("F.1").visible) == (True, False)
     office.work()
     assert (record("F.0").visible, record("F.1").access, index()["aid.xml"].change) == (True, "held", "unchanged")
+
+
+def test_a_sheet_of_codes_with_no_heading_is_not_passed_over(tmp_path):
+    (tmp_path / "a.xlsx").write_bytes(workbook({"A": [["Mã hồ sơ"], ["P1.1"]], "B": [["P1.2"], ["P1.3"]]}))
+    with pytest.raises(Problem, match="Sheet B has no heading"):
+        code_lists.rows_of(tmp_path / "a.xlsx")
