@@ -100,7 +100,12 @@ def read(container: Container, member: str, findings: Findings, limit: int | Non
 
 
 def stream(container: Container, member: str, *names: str) -> Iterator[Element]:
-    """The elements with these exact names, of a file too large to hold. Each is dropped when the next is asked for."""
+    """The elements with these exact names, of a file too large to hold. Each is dropped when the next is asked for.
+
+    A member that is not there has none.
+    """
+    if member not in container.members:
+        return
     with container.open(member) as source:
         tags = [f"{{*}}{name}" for name in names]
         try:

@@ -6,6 +6,7 @@ take “open in 2050” for open, and “no secret records” for secret.
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from indexer import vocabulary
 from indexer.kinds import Access
@@ -45,17 +46,24 @@ _PLAIN = {access: re.compile("|".join(forms)) for access, forms in _STATEMENTS.i
 _HARMLESS = re.compile(r"archives publiques|public records?|khong mat|da giai mat")
 
 # “Mật” is also honey and density, and is in the names of the Sûreté and of the Nguyễn court's privy council.
+_NO_WARNING = re.compile(
+    r"\b(?:không(?: có (?:hồ sơ|tài liệu))?|đã(?: được)? giải|cơ|thân|rỉ|túi) mật\b"
+    r"|\bmật (?:độ|ong|thám|thiết|mía|khẩu)"
+    r"|\bđộ mật ?:? (?:không|(?:bình )?thường)\b|\b(?:không|khong) (?:bị |có )?(?:hạn chế|han che)|\bkhong mat\b"
+    r"|\bkhông (?:đọc|xem|sử dụng) (?:được|rõ)"
+)
+_USES = "công khai|phổ biến|phục vụ|khai thác|sử dụng|tiếp cận|cung cấp|đọc|xem|đăng tải|đưa lên"
+# These are looked for in each clause of a remark, so ^ and $ are a clause's ends.
 _OF_SECRECY_OR_CLOSURE = re.compile(
-    r"(?<!không )(?<!không có hồ sơ )(?<!không có tài liệu )(?<!giải )(?<!cơ )(?<!bảo )(?<!thân )(?<!rỉ )(?<!túi )"
-    r"\bmật\b(?! (?:độ|ong|thám|thiết|mía|khẩu))"
-    r"|(?:^|tài liệu |hồ sơ |diện )bảo mật$"
-    r"|\b(?:không|chưa) (?:được |cho )?(?:phép )?(?:công khai|phổ biến|phục vụ|khai thác|sử dụng|tiếp cận|giải mật)"
-    r"|\blưu hành nội bộ|\b(?:đóng|niêm phong) (?:đến|tới)\b"
-    r"|\b(?:toi|tuyet|tai lieu|ho so|chua giai) mat\b|^mat$|\btop secret\b|\bconfidenti[ae]l\b"
+    r"(?m)(?<!bảo )\bmật\b|(?:^|tài liệu |hồ sơ |diện |cần )bảo mật$|(?:^|tài liệu |lưu hành )nội bộ$"
+    rf"|\b(?:không|ko|chưa|cấm|dừng|ngừng) (?:được |cho )?(?:phép )?(?:{_USES})|\blưu hành nội bộ"
+    r"|\bđóng (?:đến|tới)\b|\bniêm phong\b|\b(?:khong|chua) (?:duoc )?(?:cong khai|phuc vu|khai thac)\b"
+    r"|\b(?:toi|tuyet|tai lieu|ho so|chua giai) mat\b|^mat$|\btop secret\b|^secret$|\bconfidenti[ae]l\b"
+    r"|\b(?:mët|maät)\b"  # one word is too little to be known as TCVN3 or VNI, and converted
 )
 _OF_CONDITIONS = re.compile(
-    r"(?<!không )\bhạn chế (?:sử dụng|tiếp cận|khai thác)|^han che\b"
-    r"|(?:^|tài liệu |hồ sơ |diện )(?:hạn chế|có điều kiện)$|\b(?:sử dụng|tiếp cận|khai thác) có điều kiện"
+    r"(?m)\bhạn chế (?:sử dụng|tiếp cận|khai thác)|^han che\b|^restricted\b"
+    r"|(?:^|tài liệu |hồ sơ |diện |\btl |\bhs )(?:hạn chế|có điều kiện)$|\b(?:sử dụng|tiếp cận|khai thác) có điều kiện"
 )
 
 
@@ -78,12 +86,12 @@ def _stated_by(words: str) -> Access:
 
 def warns_of_restriction(remark: str) -> bool:
     """For a list's remarks and headings, where the statutory lists note secrecy. It may be wrong: only hold."""
-    return warns_of_more_than_conditions(remark) or bool(_OF_CONDITIONS.search(_as_a_phrase(remark)))
+    return warns_of_more_than_conditions(remark) or bool(_OF_CONDITIONS.search(_clauses(remark)))
 
 
 def warns_of_more_than_conditions(remark: str) -> bool:
     """Then even a record that is marked conditional, and so has a public description, must be held."""
-    return bool(_OF_SECRECY_OR_CLOSURE.search(_as_a_phrase(remark)))
+    return bool(_OF_SECRECY_OR_CLOSURE.search(_clauses(remark)))
 
 
 def gravest_warning(remarks: Iterable[str]) -> str:
@@ -91,8 +99,14 @@ def gravest_warning(remarks: Iterable[str]) -> str:
     return max(filter(warns_of_restriction, filter(None, remarks)), key=warns_of_more_than_conditions, default="")
 
 
-def _as_a_phrase(remark: str) -> str:
-    return clean(remark).lower().strip(" .()")
+@lru_cache(maxsize=256)
+def _clauses(remark: str) -> str:
+    """One on each line. A line break may end a clause or only wrap it, so the remark is read both ways."""
+    whole = clean(remark.replace("\n", " ")).lower()
+    lines = (clean(line).lower() for line in remark.splitlines()) if "\n" in remark else ()
+    # The lines are only for the short marks that must fill a clause: “mật” may be the end of “không mật”.
+    readings = [_NO_WARNING.sub(" ", whole), *(line for line in lines if "mật" not in line)]
+    return "\n".join(clause.strip() for one in readings for clause in re.split(r"[,;:.()]| [-–] ", one))
 
 
 def is_a_secrecy_mark(remark: str) -> bool:

@@ -15,6 +15,7 @@ from indexer.messages import Message, Problem
 from indexer.people import NAME_LABEL
 from indexer.records import Defaults, Revision
 from indexer.text import fold
+from indexer.workbook import set_aside
 from indexer.workbook.rows import Group, Row
 from indexer.workbook.scans import Scans
 from indexer.workbook.values import Values, whole_number
@@ -39,6 +40,10 @@ _CODED = ("maintenance", "language", "format", "confidenceLevel", "riskRecovery"
 _NUMBERED_OTHERWISE = Message(
     "the files in the dossier's folder are not numbered as its documents are. Add a column of paths."
 )
+_TOO_FEW_SCANS = Message(
+    "the dossier's folder has fewer numbered files than it has documents, so it is not clear which has none. "
+    "Add a column of paths."
+)
 _MEDIA = {
     "anh": Medium.PICTURE,
     "ghi am": Medium.SOUND,
@@ -50,6 +55,10 @@ _MEDIA = {
 
 def _mode(access: Access | None) -> str:
     return vocabulary.MODE_CODES.get(access, vocabulary.HELD_MODE) if access else ""
+
+
+def _held_if(is_in_doubt: bool, access: Access | None) -> Access | None:
+    return strictest(Access.HELD, access or Access.HELD) if is_in_doubt else access
 
 
 def _has_part(code: str, notation: str) -> bool:
@@ -153,7 +162,7 @@ class Draft:
     def _access(self) -> Access | None:
         stated: dict[Access, Row] = {}
         telling, rows = ("mode", "secrecy", "description", "title"), [*self.group.rows, *self.group.people]
-        distinct = {(*(row[name] for name in telling), row.setting, *row.comments): row for row in reversed(rows)}
+        distinct = {(*(row[name] for name in telling), row.setting, *row.asides): row for row in reversed(rows)}
         for row in distinct.values():
             if access := Values(row, self.group.findings).access():
                 stated[access] = row
@@ -207,7 +216,7 @@ class Draft:
         return fields | {
             "arcFileCode": self.code,
             "title": title or self.code,
-            "mode": _mode(Values(group.rows[0], group.findings).hold_if_set_aside(self._access())),
+            "mode": _mode(_held_if(set_aside.holds_dossier(group, group.findings), self._access())),
             "keyword": group["keyword"],
             "inforSign": group["inforSign"],
             "totalDoc": str(len(self.items) or stated or 0),
@@ -281,9 +290,11 @@ class Draft:
         except Problem as problem:
             self._values().error("file-missing", problem.message)
             return {}
-        if found.keys() <= ordinals:
+        # With no gap in their numbers, too few scans may as well have been counted without the row that has none.
+        are_too_few = 0 < len(found) == max(found, default=0) < len(ordinals)
+        if found.keys() <= ordinals and not are_too_few:
             return found
-        self._values().error("file-missing", _NUMBERED_OTHERWISE)
+        self._values().error("file-missing", _TOO_FEW_SCANS if found.keys() <= ordinals else _NUMBERED_OTHERWISE)
         return {}
 
     def _files(self, values: Values, code: str, ordinal: int, numbered: dict[int, str]) -> list[Payload]:
@@ -315,7 +326,8 @@ class Draft:
         return Payload.from_path(self.scans.root / path, media_type_of(path), sha256=sha256)
 
     def _item(self, values: Values, code: str, files: list[Payload]) -> Item:
-        row, access = values.row, values.hold_if_set_aside(values.access())
+        row = values.row
+        access = _held_if(set_aside.holds_document(row, values.findings), values.access())
         if access is None and self._only_documents_have_modes:
             # There is no dossier's mode to take, and a blank is never open.
             access = self.defaults.access or Access.HELD
@@ -354,6 +366,12 @@ class Draft:
             self._values(), [name for name in self._names if name == self.code or not name.isdigit()]
         ):
             modes = [mode for mode in self._modes if mode]
+            if self.group.may_have_other_documents:
+                modes.append(Access.HELD)
+                unknown = Message(
+                    "its scan as one file is held, since a list of documents was not read, and may be its own."
+                )
+                self._values().warn("held", unknown)
             fields = {"arcDocCode": document_code(self.code, 0), "subject": self.fields["title"]}
             fields |= {"mode": _mode(strictest(*modes) if modes else None), "language": self.fields["language"]}
             self.items.append(Item(Medium.TEXT, fields, [self._payload(path)]))

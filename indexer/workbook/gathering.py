@@ -13,6 +13,7 @@ from indexer.workbook import furniture
 from indexer.workbook.columns import SUBSTANCE
 from indexer.workbook.mappings import Mappings
 from indexer.workbook.rows import Group, Row, Setting, at
+from indexer.workbook.strays import Strays
 from indexer.workbook.tables import Table, numbers_the_columns, read_together
 
 _NAMING = ("fonds", "fondsCode", "inventory", "box", "notation")
@@ -58,13 +59,14 @@ def gather(
                 file=workbook.name,
             )
         )
+    gathering.strays.lay_on(gathering.groups.values())
     return Gathered(list(gathering.groups.values()), gathering.tally)
 
 
 def _with_line(setting: Setting, filled: list[str], is_a_part: bool = False, comments: Sequence[str] = ()) -> Setting:
     """What a title or a part's heading says of the rows under it."""
     text = clean(" ".join(filled))
-    warning = gravest_warning([text, *comments])
+    warning = gravest_warning([text, *filled, *comments])
     year, dossier = furniture.year_named(text), furniture.dossier_named(filled)
     setting = replace(setting, year=year or setting.year, dossier=dossier or setting.dossier)
     if not is_a_part:
@@ -80,7 +82,7 @@ class _Gathering:
     def __init__(self, file: str, findings: Findings) -> None:
         self.file, self.findings = file, findings
         self.groups: dict[tuple[str, ...], Group] = {}
-        self.tally, self.orphans = Tally(), 0
+        self.tally, self.orphans, self.strays = Tally(), 0, Strays()
         self._listed: dict[str, list[Group]] = {}
         self._has_titles = False
 
@@ -88,6 +90,7 @@ class _Gathering:
         """A visible sheet that looks like a list is an error, unless the archivist chose to leave it out."""
         sheet, count = table.sheet, sum(map(any, table.sheet.rows))
         self.tally.reported += count
+        self.strays.add_sheet(table)
         skipped = Message("Sheet %(sheet)s is hidden or has no known headings, and was skipped.", sheet=sheet.name)
         is_a_list = not sheet.hidden and not table.is_chosen and any(map(table.resemblance, table.columns.unknown))
         (self.findings.error if is_a_list else self.findings.warn)("sheet-skipped", self.file, skipped)
@@ -96,29 +99,29 @@ class _Gathering:
         is_unsafe = self._report_on_headings(table)
         self._report_rows_out_of_sight(table)
         setting, last, is_closed, begun = self._above(table), None, False, len(self.groups)
-        taken, notes = set[Group](), list[str]()
-        documents_columns = set(table.columns.document.values()) - set(table.columns.dossier.values())
+        taken, notes = set[Group](), table.loose_remarks()
         for index, cells in table.filled_rows():
-            document = Row(table.sheet, table.header, index, table.columns.document, table.headings, setting)
-            dossier = replace(document, columns=table.columns.dossier, others_columns=documents_columns)
+            dossier, document = _rows_at(table, index, setting)
             filled = [cell for cell in cells if cell]
             is_whole = _is_plainly_a_record(dossier, document)
             if self._repeats_headings(table, cells):
                 self.tally.headings += 1
             elif not is_whole and _is_a_heading(table, dossier, filled):
                 self.tally.headings += 1
-                setting, is_closed = _with_line(setting, filled, is_a_part=True, comments=document.comments), False
+                setting, is_closed = _with_line(setting, filled, is_a_part=True, comments=document.asides), False
             elif not is_whole and (furniture.is_closing(filled) or (is_closed and len(filled) < 3)):
                 self.tally.footers += 1
                 self._compare_count(dossier, furniture.dossiers_counted(filled), len(self.groups) - begun)
                 is_closed = True
-                notes += [clean(" ".join(filled)), *document.comments]
+                notes += [clean(" ".join(filled)), *document.asides]
             elif group := self._take(table, dossier, document, last):
                 last, is_closed = group, False
                 group.is_unsafe |= is_unsafe
                 taken.add(group)
+                if len(filled) == 1 and not is_whole and len(table.columns.document) > 2:
+                    notes += filled  # it may as well be a note that was typed in the widest column
             else:
-                notes += [clean(" ".join(filled)), *document.comments]
+                notes += [clean(" ".join(filled)), *document.asides]
         # A note may name its dossiers in any way, so it is taken to be about them all.
         warning = gravest_warning(notes)
         for group in taken:
@@ -132,9 +135,10 @@ class _Gathering:
             row = Row(table.sheet, table.header, index, {})
             if len(filled := [cell for cell in cells if cell]) > 3:
                 self._report(row, Message("the row is above the headings, and was skipped."))
+                setting = replace(setting, warning=gravest_warning([setting.warning, *filled, *row.asides]))
             elif filled:
                 self.tally.headings += 1
-                setting = _with_line(setting, filled, comments=row.comments)
+                setting = _with_line(setting, filled, comments=row.asides)
         return setting
 
     def _report_on_headings(self, table: Table) -> bool:
@@ -214,6 +218,7 @@ class _Gathering:
             group = self._named(dossier, document)
         if group is None:
             self.orphans += 1
+            self.strays.has_documents |= is_document
             self.tally.reported += 1
             unclear = Message("it is not clear which dossier this row belongs to.")
             self.findings.error("no-dossier", self.file, at(dossier.place(*_TELLING), unclear))
@@ -279,6 +284,16 @@ class _Gathering:
             if fitting:
                 return fitting[0] if len(fitting) == 1 else None
         return next(iter(self.groups.values())) if len(self.groups) == 1 and not stated and document.columns else None
+
+
+def _rows_at(table: Table, index: int, setting: Setting) -> tuple[Row, Row]:
+    """The row as a dossier's, and as a document's. Its spare cells speak of the document, if it has one."""
+    columns = table.columns
+    document = Row(table.sheet, table.header, index, columns.document, table.headings, setting, (), table.spare_columns)
+    dossier = replace(document, columns=columns.dossier)
+    if any(document[name] for name in SUBSTANCE):
+        dossier = replace(dossier, others_columns=set(columns.document.values()), spare_columns=())
+    return dossier, document
 
 
 def _is_plainly_a_record(dossier: Row, document: Row) -> bool:

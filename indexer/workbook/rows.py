@@ -44,13 +44,15 @@ class Row:
     setting: Setting = Setting()
     # Where one row describes both, a dossier leaves its document's cells to that document.
     others_columns: Collection[int] = ()
+    # Those that no field is read from.
+    spare_columns: Collection[int] = ()
 
     @property
-    def comments(self) -> list[str]:
-        """Line by line, since a comment starts with its author's name."""
-        on_cells = self.sheet.markings.comments.get(self.index, {})
-        own = (text for column, text in on_cells.items() if column not in self.others_columns)
-        return [line for text in own for line in text.splitlines() if line.strip()]
+    def asides(self) -> list[str]:
+        """What else is written on the row: comments, and the cells of `spare_columns`."""
+        on_cells, cells = self.sheet.markings.comments.get(self.index, {}), self.sheet.rows[self.index]
+        own = [text for column, text in on_cells.items() if column not in self.others_columns]
+        return [*own, *(cells[column] for column in self.spare_columns if column < len(cells) and cells[column])]
 
     @property
     def year(self) -> str:
@@ -127,6 +129,8 @@ class Group:
     warning: str = ""
     # The rows of a sheet of people that name this dossier.
     people: list[Row] = field(default_factory=list)
+    # Documents are listed somewhere that could not be joined to a dossier, so they may be its own.
+    may_have_other_documents: bool = False
 
     def row_with(self, *names: str) -> Row:
         return next((row for row in self.rows if any(row[name] for name in names)), self.rows[0])

@@ -18,7 +18,7 @@ from indexer.encodings import decode, to_unicode, undecodable
 from indexer.messages import Message, Problem
 from indexer.text import clean_lines
 from indexer.workbook import disguised, sparse
-from indexer.workbook.markings import Markings
+from indexer.workbook.marks import Markings
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv")
 _SEPARATORS = ",;\t|"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice, zip_longest
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from indexer.messages import Message
 from indexer.text import fold
 from indexer.workbook.columns import SUBSTANCE, Columns, as_chosen, is_heading, read_headings
 from indexer.workbook.mappings import Mappings, key_of
-from indexer.workbook.markings import markings_in
+from indexer.workbook.markings import add_markings
 from indexer.workbook.sheets import Sheet, read_sheets
 
 _ROWS_BEFORE_HEADINGS, _SAMPLE = 50, 200
@@ -43,6 +44,24 @@ class Table:
         # Names with no dossier's number beside them may be those of the staff.
         telling = fields & {"title", *SUBSTANCE} or (self.columns.lists_people and fields & {"arcFileCode", "notation"})
         return bool(telling) and not self.sheet.hidden and (self.is_chosen or _known(self.headings) > 1)
+
+    @cached_property
+    def spare_columns(self) -> list[int]:
+        read = {*self.columns.dossier.values(), *self.columns.document.values()}
+        return [at for at in range(len(self.headings)) if at not in read]
+
+    def loose_remarks(self) -> list[str]:
+        """Those of the whole sheet. A comment on a heading for access only tells how to fill its column in."""
+        markings, rows = self.sheet.markings, self.sheet.rows
+        levels = (self.columns.dossier, self.columns.document)
+        explained = {level.get(name) for level in levels for name in ("mode", "secrecy", "description")}
+        remarks = list(markings.running_titles)
+        for index, comments in markings.comments.items():
+            if self.top <= index <= self.header:
+                remarks += (text for column, text in comments.items() if column not in explained)
+            elif index >= len(rows) or not any(rows[index]):
+                remarks += comments.values()
+        return remarks
 
     def filled_rows(self) -> Iterator[tuple[int, list[str]]]:
         """Under the headings, with their indexes."""
@@ -85,9 +104,7 @@ def _is_a_day(value: str) -> bool:
 def read_tables(workbook: Path, mappings: Mappings | None = None) -> list[Table]:
     """One for each sheet that is not empty."""
     sheets = [sheet for sheet in read_sheets(workbook, is_heading) if any(map(any, sheet.rows))]
-    markings = markings_in(workbook)
-    for sheet in sheets:
-        sheet.markings = markings.get(sheet.name, sheet.markings)
+    add_markings(workbook, sheets)
     return [_table(sheet, mappings or {}) for sheet in sheets]
 
 

@@ -24,12 +24,23 @@ _FLAGS = {"1": "1", "co": "1", "x": "1", "true": "1", "0": "0", "khong": "0", "f
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
 _UNIT = re.compile(r"(?i) ?(?:tờ|trang|văn bản|tài liệu|vb|tl|tr)\.?$")
 _SHORT_YEAR = re.compile(r"(?:[0-9]{1,2}[-/.]){1,2}[0-9]{2}")
+_MAY_HOLD_A_REMARK = (
+    *("description", "codeNumber", "codeNotation", "inforSign"),
+    *("maintenance", "format", "numberOfPaper", "numberOfPage"),
+)
 _ABBREVIATIONS = {"vv": "Vĩnh viễn", "v v": "Vĩnh viễn"}
 
 
 def whole_number(written: str) -> int | None:
     match = re.fullmatch(r"([0-9]{1,9})(?:[.,]0{1,2}|\.)?|([0-9]{1,3}(?:[., ][0-9]{3}){1,2})", written)
     return int(match[1] or re.sub("[., ]", "", match[2])) if match else None
+
+
+def _marks_in(title: str) -> list[str]:
+    """A title may well speak of secrets. A mark is in brackets, or is a few words that stand apart at an end."""
+    parts = re.split(r"\n| [-–—] ", title)
+    apart = [part for part in (parts[0], parts[-1]) if len(parts) > 1 and len(part.split()) <= 4]
+    return [*re.findall(r"[(\[]([^)\]]{1,60})[)\]]", title), *apart]
 
 
 class Values:
@@ -101,23 +112,11 @@ class Values:
         self.warn("restriction-in-note", noted, "description")
         return Access.HELD
 
-    def hold_if_set_aside(self, access: Access | None) -> Access | None:
-        """Whoever hid the row or struck it out may have meant it not to be listed."""
-        markings, index = self.row.sheet.markings, self.row.index
-        if index in markings.hidden:
-            cause = Message("the row is hidden, so its record is held. Show the row, or delete it.")
-        elif index in markings.struck:
-            cause = Message("words in the row are struck out, so its record is held. Delete them, or unstrike them.")
-        else:
-            return access
-        self.warn("row-set-aside", cause)
-        return strictest(Access.HELD, access or Access.HELD)
-
     def _warning(self) -> str:
         """The statutory lists have no column for secrecy. It is noted in the remarks, a heading, or after a title."""
         row = self.row
-        bracketed = re.findall(r"[(\[]([^)\]]{1,60})[)\]]", f"{row['title']} {row['subject']}")
-        notes = (row["description"], row["codeNumber"], row["codeNotation"], *bracketed, *row.comments)
+        marks = (mark for name in ("title", "subject") for mark in _marks_in(row.text(name)))
+        notes = (*map(row.text, _MAY_HOLD_A_REMARK), *marks, *row.asides)
         return gravest_warning([*notes, row.setting.warning, row.setting.part_warning])
 
     def people(self) -> list[str]:

@@ -4,7 +4,7 @@
 const form = document.getElementById("upload");
 const [bar, status] = [form.querySelector("progress"), form.querySelector("[role=status]")];
 const FILES_AT_ONCE = 3, ANNOUNCED_AT_ONCE = 500, SMALLEST_PIECE = 256 * 1024, PATIENCE = 120_000;
-const QUICK = 10_000, QUICK_PIECES_TO_GROW = 6;
+const QUICK = 10_000, QUICK_PIECES_TO_GROW = 6, MOST_FAULTS = 5;
 let pieceSize, largestPiece, quickPieces = 0, queue = Promise.resolve(), batches = 0, hasFailed = false;
 
 // Trying again would not help.
@@ -37,11 +37,12 @@ function growPieces(millisecondsForTheLast) {
 }
 
 async function insist(attempt) {
-  for (let failures = 1; ; failures++) {
+  for (let failures = 1, faults = 0; ; failures++) {
     try {
       return await attempt();
     } catch (error) {
       if (error instanceof Refusal) throw error;
+      if (error.message === "500" && ++faults >= MOST_FAULTS) throw new Refusal(worded("serverFault"));
       status.textContent = worded("waiting");
       shrinkPieces();
       await pause(Math.min(500 * failures, 10_000));

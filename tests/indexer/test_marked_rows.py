@@ -9,6 +9,7 @@ from openpyxl.cell.text import InlineFont
 from openpyxl.comments import Comment
 from openpyxl.styles import Font
 
+from indexer.formats.restrictions import warns_of_restriction
 from indexer.kinds import Access
 from indexer.records import Defaults
 from indexer.workbook.packing import pack_workbook
@@ -32,7 +33,8 @@ def pack(tmp_path, read):
     """The findings, and each dossier's package."""
 
     def pack(book, suffix="xlsx"):
-        book.save(path := tmp_path / "book.xlsx")
+        if not isinstance(path := book, Path):
+            book.save(path := tmp_path / "book.xlsx")
         if suffix != "xlsx":
             path = saved_as(path, suffix)
         packing = pack_workbook(path, tmp_path, tmp_path / "out", Defaults("P1", Access.OPEN))
@@ -117,3 +119,111 @@ def test_a_conditional_mode_explains_a_remark_that_repeats_it_and_no_graver_one(
     book, sheet = book_of([above], ["Hạn chế sử dụng"], [*HEADINGS, "Ghi chú"], ["P1.1", title, "02", remark])
     sheet["B4"].comment = Comment(comment, "Mẫu") if comment else None
     assert list(standing(pack(book)[1]).values()) == [access]
+
+
+def three_dossiers():
+    rows = ([f"0{number}.VP", f"hs{number}", "Công khai", "Vĩnh viễn"] for number in (1, 2, 3))
+    return book_of(["MỤC LỤC HỒ SƠ"], [*HEADINGS, "Thời hạn bảo quản", "Ghi chú"], *rows)
+
+
+def held_among(packages):
+    return [number for number, one in enumerate(packages, 1) if one.records[1].access == "held"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "held"),
+    [
+        ({"B1": "Hộp 3", "C1": "Năm 2015", "D1": "Độ mật: TỐI MẬT"}, [1, 2, 3]),
+        ({"B1": "Hộp 3", "C1": "Năm 2015", "D1": "Độ mật: Thường"}, []),
+        ({"F2": "Lưu ý", "F4": "Tài liệu mật, không phục vụ độc giả"}, [2]),
+        ({"B4": "Hồ sơ việc 2 - MẬT"}, [2]),
+        ({"B4": "Hồ sơ việc 2\nTỐI MẬT"}, [2]),
+        ({"B4": "Hội nghị - tổng kết công tác bảo vệ bí mật nhà nước"}, []),
+        ({"D4": "Tài liệu mật"}, [2]),
+        ({"#B2": "Toàn bộ danh sách này là tài liệu mật"}, [1, 2, 3]),
+        ({"#B7": "Hồ sơ 02.VP là tài liệu mật"}, [1, 2, 3]),
+        ({"#B4": "Hồ sơ này không được\ncông khai"}, [2]),
+        ({"#B4": "Hồ sơ này không\nmật"}, []),
+        ({"Bìa!A1": "Hồ sơ 02.VP là tài liệu mật, không phục vụ."}, [2]),
+        ({"Bìa!A1": "Ghi 03 nếu là tài liệu mật"}, []),
+    ],
+)
+def test_words_of_secrecy_hold_wherever_they_are_written(pack, cells, held):
+    book, sheet = three_dossiers()
+    for place, text in cells.items():
+        if place.startswith("#"):
+            sheet[place[1:]].comment = Comment(text, "Mẫu")
+        else:
+            (book["Bìa"] if "!" in place else sheet)[place.rpartition("!")[2]] = text
+    assert held_among(pack(book)[1]) == held
+
+
+@pytest.mark.parametrize(
+    "remark",
+    [
+        *("Chờ giải mật", "Giải mật năm 2040", "Bản gốc, hạn chế", "TL hạn chế", "Ban goc, mat", "Cấm khai thác"),
+        *("Tạm dừng khai thác", "Không cho đọc", "Không đưa lên mạng", "Cần bảo mật", "Tài liệu nội bộ", "Niêm phong"),
+        *("khong cong khai", "Secret", "Restricted", "MËt", "Đã giải mật một phần, còn lại mật"),
+    ],
+)
+def test_a_common_remark_warns(remark):
+    assert warns_of_restriction(remark)
+
+
+@pytest.mark.parametrize(
+    "remark",
+    ["Đã được giải mật", "Chữ mờ, không đọc được", "Không hạn chế", "Mật độ", "Mất", "Bảo vệ chính trị nội bộ"],
+)
+def test_a_harmless_remark_does_not(remark):
+    assert not warns_of_restriction(remark)
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
+def test_what_is_hidden_by_hand_is_told_from_what_is_folded(pack, suffix):
+    book, sheet = three_dossiers()
+    sheet.title = "Mục lục "
+    sheet.append([])
+    sheet.append(["04.VP", "hs4", "Công khai"])
+    sheet.row_dimensions.group(7, 7, hidden=True)
+    sheet.row_dimensions.group(3, 4)
+    sheet.row_dimensions[4].hidden = True
+    sheet["E5"] = "Việc riêng của ông Mẫu"
+    sheet.column_dimensions["E"].hidden = sheet.column_dimensions["D"].hidden = True
+    assert held_among(pack(book, suffix)[1]) == [2, 3]
+
+
+@pytest.mark.parametrize("cells", ["A2:E5", "A2", "A:E"])
+def test_a_row_that_passes_the_filter_was_hidden_by_hand(pack, cells):
+    book, sheet = three_dossiers()
+    sheet.auto_filter.ref = cells
+    sheet.auto_filter.add_filter_column(1, ["hs1", "hs2"])
+    sheet.row_dimensions[4].hidden = sheet.row_dimensions[5].hidden = True
+    sheet.row_dimensions[3].height = 0.1
+    assert held_among(pack(book)[1]) == [1, 2]
+
+
+def test_a_comment_still_holds_after_libreoffice_has_saved_it(pack, tmp_path):
+    book, sheet = three_dossiers()
+    sheet["B4"].comment = Comment("Mật", "Mẫu")
+    book.save(tmp_path / "first.xlsx")
+    (tmp_path / "again").mkdir()
+    saved = saved_as(saved_as(tmp_path / "first.xlsx", "ods").rename(tmp_path / "again/book.ods"), "xlsx")
+    assert held_among(pack(saved)[1]) == [2]
+
+
+def test_the_printed_header_of_the_pages_holds_the_list(pack):
+    book, sheet = three_dossiers()
+    sheet.oddHeader.right.text, sheet.oddHeader.right.size = "TỐI MẬT", 14
+    assert held_among(pack(book)[1]) == [1, 2, 3]
+
+
+def test_a_hidden_row_holds_its_dossier_only_for_what_no_other_row_says(pack):
+    rows = [[f"P1.{at}", "Hồ sơ", "01", subject, ""] for at in (1, 2, 3) for subject in ("một", "hai")]
+    book, sheet = book_of([*HEADINGS, "Trích yếu nội dung", "Ghi chú"], *rows)
+    people = book.create_sheet("Người")
+    for row in (["Mã hồ sơ", "Họ và tên"], ["P1.3", "Nguyễn Văn Mẫu"], ["P1.3", "Trần Thị Mẫu"]):
+        people.append(row)
+    people.row_dimensions[3].hidden = True
+    for row in (2, 4, 5):
+        sheet.row_dimensions[row].hidden = True
+    assert held_among(pack(book)[1]) == [2, 3]

@@ -170,3 +170,33 @@ def test_the_store_gives_up_an_edition_whose_document_has_become_secret(archive,
     stored = [zipfile.ZipFile(path) for path in (archive.settings.data / "store").rglob("*.zip")]
     kept = {one.read(name) for one in stored for name in one.namelist()}
     assert [scan in kept for scan in SCANS.values()] == [True, False]
+
+
+@pytest.mark.parametrize("restriction", ["a closed page", "withdrawn"])
+def test_documents_scanned_after_their_whole_scan_was_restricted_wait_for_staff(send, shown, db, office, restriction):
+    send(BOTH, WHOLE)
+    scan = db.scalar(sa.select(Record).filter_by(code=f"{CODE}.0000000"))
+    if restriction == "withdrawn":
+        access.set_withdrawn(db, scan, True, office.archivist.id, "Đời tư")
+    else:
+        closed_pages.change(db, scan.files[0], [2], [], office.archivist.id, "Đời tư")
+    db.commit()
+    send(BOTH, SCANS, replaces="y")
+    assert shown() == ["hs1"]
+
+
+@pytest.mark.parametrize(("numbers", "titles"), [((1, 2), []), ((1, 3), ["alpha", "bravo", "charlie", "hs1"])])
+def test_too_few_numbered_scans_are_paired_only_if_a_gap_says_which_is_missing(send, shown, numbers, titles):
+    rows = with_documents(document(1, "alpha"), document(2, "bravo"), document(3, "charlie"))
+    send(rows, {f"01.VP/{number}.pdf": make_pdf(str(number)) for number in numbers})
+    assert shown() == titles
+
+
+def test_a_whole_scan_is_held_while_a_list_of_documents_belongs_to_no_dossier(send, db):
+    send(listing(dossier(1), dossier(2)) | {"VB": [DOCUMENT_HEADINGS, document(1, "bravo", "Mật")]}, WHOLE)
+    assert db.scalar(sa.select(Record.access).filter_by(code=f"{CODE}.0000000")) == "held"
+
+
+def test_a_note_typed_in_the_column_of_subjects_holds_the_documents(send, shown):
+    send(with_documents(document(1, "alpha"), ["", "", "", "TÀI LIỆU MẬT"], document(2, "bravo")))
+    assert shown() == []

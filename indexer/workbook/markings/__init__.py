@@ -1,0 +1,38 @@
+"""What people say in a workbook without typing it in a cell: they hide it, strike it out, or add a comment.
+
+Calamine gives only values, so each format has a reader here.
+"""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from indexer.containers import DAMAGE, ZipContainer
+from indexer.messages import Message, Problem
+from indexer.workbook.markings import ods, xls, xlsx
+from indexer.workbook.marks import Markings
+from indexer.workbook.sheets import Sheet
+
+_OLE, _ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
+
+
+def add_markings(workbook: Path, sheets: Sequence[Sheet]) -> None:
+    """Raises if they cannot be read for every sheet. A text file has none."""
+    try:
+        with workbook.open("rb") as stream:
+            start = stream.read(4)
+        if start in (_ZIP, _OLE):
+            by_name = dict(_of_zip(workbook) if start == _ZIP else xls.read(workbook))
+            for sheet in sheets:
+                sheet.markings = by_name[sheet.name]
+                sheet.markings.tell_why_hidden(sheet.rows)
+    except (ValueError, LookupError, *DAMAGE) as error:
+        unread = Message(
+            "The hidden rows and comments of %(file)s cannot be read. Open it, and save it as a new xlsx.",
+            file=workbook.name,
+        )
+        raise Problem(unread) from error
+
+
+def _of_zip(workbook: Path) -> Iterator[tuple[str, Markings]]:
+    with ZipContainer(workbook) as book:
+        yield from ods.read(book) if "content.xml" in book.members else xlsx.read(book)
