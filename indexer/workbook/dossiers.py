@@ -21,8 +21,8 @@ from indexer.workbook.scans import Scans
 from indexer.workbook.values import Values, whole_number
 from indexer.writing import Item, Payload
 
-# A dash, a formula's error, or a long number that has lost its last figures.
-_IN_PLACE_OF_A_NUMBER = re.compile(r"(?i)[-–—?.]+|#[a-z/0]+[!?]|#?n/a|nan|[0-9.,]+e\+[0-9]+")
+# Only punctuation, a formula's error, or a long number that has lost its last figures.
+_IN_PLACE_OF_A_NUMBER = re.compile(r"(?i)[\W_]+|#[a-z/0]+[!?]|#?n/a|nan|[0-9.,]+e\+[0-9]+")
 _DIGITISED = "02"
 _LONGEST_DOSSIER_NOTE, _LONGEST_DOCUMENT_NOTE = 2000, 500
 _AS_WRITTEN = (

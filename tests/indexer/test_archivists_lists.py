@@ -87,7 +87,7 @@ def test_a_dossiers_number_gives_one_code_however_a_program_wrote_it(pack, read,
 
 
 @pytest.mark.parametrize("heading", ["Mã hồ sơ", "Hồ sơ số"])
-@pytest.mark.parametrize("written", ["-", "#REF!", "#N/A", "NaN", "1.2E+11"])
+@pytest.mark.parametrize("written", ["-", "***", "#REF!", "#N/A", "NaN", "1.2E+11"])
 def test_what_a_spreadsheet_left_in_place_of_a_number_becomes_no_code(pack, heading, written):
     packing = pack({"S": [[heading, "Tiêu đề hồ sơ"], [f" {written}", "Hồ sơ một"]]})
     assert [(one.path, codes_of(one, "error")) for one in packing.packages] == [(None, {"no-code"})]
