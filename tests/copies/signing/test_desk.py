@@ -4,13 +4,14 @@ import json
 import re
 import subprocess
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import psutil
 import pytest
 import requests
 import sqlalchemy as sa
 
+from portal.archive import Archive
 from portal.copies.desk import errands, pairing
 from portal.copies.desk.models import Digest
 from portal.copies.models import Copy
@@ -18,6 +19,9 @@ from portal.copies.signing.agent import Agent, Pairing
 from portal.copies.signing.key_token import TokenKey
 from portal.fees.models import Receipt
 from portal.jobs import service as jobs
+from portal.operations import backups
+from portal.requests.models import Request
+from portal.settings import load_settings
 from tests.judges.outside import dss
 from tests.support import processes
 from tests.support.records import document
@@ -178,3 +182,18 @@ def test_the_secret_never_travels_in_the_clear(config, tmp_path):
         "--pair", "http://phongdoc.invalid", "--code", "x", "--module", config.pkcs11_module
     )
     assert (status, "https://" in printed) == (1, True)
+
+
+def test_a_paid_copy_outlives_a_restore_and_is_signed_once_the_desk_is_paired_again(
+    db, office, clerk, config, phongdoc, tmp_path
+):
+    asked, data = waiting_order(office, "certified", 1), tmp_path / "restored"
+    phongdoc("backup", tmp_path / "backup")
+    backups.restore(settings := load_settings(data=data), tmp_path / "backup")
+    with closing(Archive(settings)) as restored, restored.session() as there, processes.serving(data=data) as (site, _):
+        assert pairing.desk_with(there, json.loads(clerk.file.read_text())["secret"]) is None
+        code = pairing.invite(there, office.administrator)
+        there.commit()
+        options = "--pair", site, "--code", code, "--module", config.pkcs11_module, "--key", "archive"
+        assert [clerk.runs(*options, typing=f"{PIN}\n")[0], clerk.signs()[0]] == [0, 0]
+        assert [item.state for item in there.get(Request, asked.id).items] == ["ready"]
