@@ -43,6 +43,7 @@ _ACTS = {
     "decision.referred": Message("Sent to the approver"),
     "decision.DIP offered": Message("DIP offered instead"),
     "decision.given up": Message("Ended with a refund"),
+    "decision.nothing found": Message("Answered that nothing was found"),
     "decision.records found": Message("Answered with records"),
     "decision.result approved": Message("Result approved"),
     "decision.standing approval": Message("Approved under a standing approval"),

@@ -276,7 +276,8 @@ def _close_round(db: Db, request: Request, approved: Sequence[Item], free: bool 
     settled = [item for item in approved if item.invoice]  # renewed, and paid for the first time round
     if unpaid := [item for item in approved if not item.invoice]:
         category = request.accepted_category or ORDINARY_CATEGORY
-        if not free and not request.accepted_category and category != request.claimed_category:
+        is_charged = not free and request.kind != Kind.SEARCH
+        if is_charged and not request.accepted_category and category != request.claimed_category:
             _accept_category(db, request, category, "")  # nobody has accepted the claim
         lines = [] if free else price(db, request, unpaid, category)
         if uncounted := next((line for line in lines if line.quantity is None), None):

@@ -1,6 +1,9 @@
 """Asking again for what an earlier request asked for, or was answered with."""
 
+from dataclasses import replace
+
 from portal.archive import Db
+from portal.copies.models import Kind
 from portal.requests import basket, ordering, searching
 from portal.requests.models import Request
 
@@ -13,7 +16,10 @@ def prepare(db: Db, request: Request) -> None:
     basket.add(db, owner, list(pages))
     for record_id, chosen in pages.items():
         basket.set_pages(db, owner, record_id, chosen)
-    if not request.kind.has_a_brief:
+    if request.kind == Kind.SEARCH:  # its purpose is offered again, since a priority is claimed beside it
+        answers = replace(ordering.answers_like(db, request), kind=Kind.CERTIFIED, is_carried_over=False)
+        ordering.keep_draft(db, request.reader, answers)
+    elif not request.kind.is_information:
         answers = ordering.answers_like(db, request)
         answers.kind, answers.delivery = request.kind, request.delivery
         answers.address, answers.copies = request.address, request.copies

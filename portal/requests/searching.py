@@ -8,7 +8,7 @@ from portal import clock
 from portal.accounts.models import User
 from portal.archive import Archive, Db
 from portal.audit import service as audit
-from portal.copies import making, originals
+from portal.copies import equipment, making, originals
 from portal.copies.models import CopySource, Kind
 from portal.copies.workshop import add_file, workshop
 from portal.fees.pricing import Wanted
@@ -44,21 +44,30 @@ def answer_with_records(
     request, item = _unanswered(db, request_id, actor)
     if not found:
         raise Problem(Message("Choose at least one record."))
-    deciding.issue_account(db, request, actor, identity_seen)
     db.add_all(Find(request_id=request.id, record_id=one.record.id, pages=one.pages) for one in found)
-    lifecycle.move(item, Step.ANSWER)
-    item.decided_by_id, item.decided_at = actor.id, clock.now()
-    request.officer, request.answer = actor.official_name, remark
-    lifecycle.set_deadline(db, request)
+    _answer_on_the_page(db, item, actor, remark, identity_seen)
     lifecycle.tell(db, request, Message("We have found records for you. Order them on the request's page."))
     audit.log(db, "decision.records found", actor.id, request.code)
 
 
+def _answer_on_the_page(db: Db, item: Item, actor: User, remark: str, identity_seen: str | None) -> None:
+    deciding.issue_account(db, item.request, actor, identity_seen)
+    lifecycle.move(item, Step.ANSWER)
+    item.decided_by_id, item.decided_at = actor.id, clock.now()
+    item.request.officer, item.request.answer = actor.official_name, remark
+    lifecycle.set_deadline(db, item.request)
+
+
 def answer_with_a_letter(db: Db, request_id: int, actor: User, where: str, identity_seen: str | None = None) -> None:
-    """It goes to the head first, if they sign off in person."""
+    """It goes to the head first, if they sign off in person. An archive that cannot sign answers without a letter."""
     request, item = _unanswered(db, request_id, actor)
     if not where:
         raise Problem(Message("Say where you looked. It is printed in the letter."), "answer")
+    if not equipment.can_sign(db):
+        _answer_on_the_page(db, item, actor, where, identity_seen)
+        lifecycle.tell(db, request, Message("We found nothing. The request's page says where we looked."))
+        audit.log(db, "decision.nothing found", actor.id, request.code)
+        return
     request.answer = where
     step = next(iter(deciding.steps_open_to(actor, item)), Step.APPROVE)
     deciding.decide(db, request.id, actor, [deciding.Decision(item.id, step)], identity_seen=identity_seen)
@@ -87,7 +96,8 @@ def order_finds(db: Db, request_id: int, kind: Kind, find_ids: Collection[int]) 
     if not (finds := [find for find in public_finds(request) if find.id in find_ids]):
         raise Problem(Message("Choose at least one record."))
     answers, quote = offer(db, request, kind, finds)
-    quote.require_all()
+    if not quote.wanted:  # else the page has said what is left out
+        quote.require_all()
     return ordering.send(db, request.reader, answers, quote)
 
 

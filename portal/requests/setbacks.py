@@ -40,13 +40,15 @@ def withhold(db: Db, request: Request, items: Sequence[Item]) -> None:
     if not items:
         return
     awaited = [item for item in items if item.state == State.PAID]
+    was_charged = any(item.invoice and item.invoice.fee for item in items)
     lifecycle.lose(db, items, Step.WITHHOLD)
     grants.end_copies(db, request, items)
     grants.void_printouts(db, request, items)
     news = Message(
         "%(count)s item(s) can no longer be provided. What you paid for them will be refunded.", count=len(items)
     )
-    lifecycle.tell(db, request, news)
+    with_no_fee = Message("%(count)s item(s) can no longer be provided.", count=len(items))
+    lifecycle.tell(db, request, news if was_charged else with_no_fee)
     lifecycle.set_deadline(db, request)
     announce_ready(db, request, awaited)
 

@@ -183,3 +183,11 @@ def test_the_conditions_that_a_reader_sees_are_those_of_the_latest_consent(db, o
     office.decide(office.fresh(asked), by=office.approver)
     shown = words_of(signed_in(office.reader).get(f"/requests/{asked.code}"))
     assert ("Không được công bố" in shown, "Chỉ dùng để nghiên cứu" in shown) == (False, bool(terms))
+
+
+def test_the_conditions_for_information_are_shown_too(db, office, signed_in):
+    asked = office.decide(office.ask("catalogue", brief={"subject": "cầu", "conditional": True}), Step.REFER)
+    consents.record_letter(db, asked.id, [asked.items[0].id], office.archivist, "given", "9/CV", "Không công bố")
+    db.commit()
+    office.decide(office.fresh(asked), by=office.approver)
+    assert "Không công bố" in words_of(signed_in(office.reader).get(f"/requests/{asked.code}"))

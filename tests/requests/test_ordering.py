@@ -158,3 +158,11 @@ def test_a_cancelled_request_is_no_longer_due(db, office, signed_in):
     request = office.ask("plain", document(db, pages=["a"]))
     signed_in(office.reader).post(f"/requests/{request.code}/cancel")
     assert office.fresh(request).answered_at
+
+
+def test_pages_that_were_chosen_go_with_a_record_that_is_taken_out_of_the_basket(db, office, signed_in):
+    record, reader = document(db, pages=list("abcd")), signed_in(office.reader)
+    assert "Trang 2" in words_of(review(reader, record.code, **{f"pages-{record.id}": "2"}))
+    reader.post("/basket/remove", data={"code": record.code})
+    reader.post("/basket", data={"code": record.code})
+    assert "Trang 2" not in words_of(reader.get("/order/review"))

@@ -6,8 +6,9 @@ import pytest
 import sqlalchemy as sa
 
 from portal.access import service as access
+from portal.fees.pricing import Wanted
 from portal.reports.models import Result
-from portal.requests import authority
+from portal.requests import authority, searching, setbacks
 from portal.requests.models import Request
 from tests.support import records
 from tests.support.records import document
@@ -102,3 +103,39 @@ def test_staff_add_records_to_a_result_within_its_own_limit(db, office, signed_i
     assert "có điều kiện" in add(closed, "1")
     assert "không có đoạn nào" in add(listed)
     assert "Nguyễn Văn Tìm sinh năm 1932" in add(listed, "2")
+
+
+def test_with_no_signer_nothing_found_is_said_on_the_page_and_no_letter_is_promised(
+    db, office, signed_in, asked, test_signer
+):
+    test_signer.unlink()
+    archivist, reader = signed_in(office.archivist), signed_in(office.reader)
+    assert "ký số" not in words_of(reader.get("/ask"))
+    assert words_of(reader.get("/information")).count("chưa cung cấp") == 2
+    submit(archivist, archivist.get(f"/staff/answers/{asked.code}"), "Không tìm thấy", answer="Phông Ủy ban Thống nhất")
+    shown = words_of(reader.get(f"/requests/{asked.code}"))
+    assert all(part in shown for part in ("không tìm thấy", "Phông Ủy ban Thống nhất"))
+    assert ("Hãy chọn" in shown, office.states(asked)) == (False, ["answered"])
+
+
+def test_a_free_search_refuses_no_priority_and_promises_no_refund(db, office, signed_in, asked):
+    asked.claimed_category = "02"
+    searching.answer_with_a_letter(db, asked.id, office.archivist, "Phông X")
+    setbacks.give_up(db, asked.id, asked.items[0].id, office.archivist, "Nhầm")
+    db.commit()
+    shown = words_of(signed_in(office.reader).get(f"/requests/{asked.code}"))
+    assert ("không được chấp nhận" in shown, "hoàn lại" in shown) == (False, False)
+
+
+def test_a_find_that_was_ordered_already_is_named_and_does_not_stop_the_others(db, office, signed_in, listed, asked):
+    other, reader = document(db, "Tờ khai khác", pages=["a"]), signed_in(office.reader)
+    searching.answer_with_records(db, asked.id, office.archivist, [Wanted(listed), Wanted(other)], "")
+    db.commit()
+    office.ask("certified", listed)
+    page = reader.get(f"/requests/{asked.code}")
+    assert f"{listed.title}: Bạn đã yêu cầu" in words_of(page)
+    submit(reader, page, "Bản sao có xác thực 21.000")
+    newest = db.scalars(sa.select(Request).order_by(Request.id.desc())).first()
+    assert [item.record for item in newest.items] == [other]
+    submit(reader, page, "Nhận bản giấy")
+    assert "Làm chế độ" in submit(reader, reader.get("/order/service"), "Tiếp tục", kind="plain").text

@@ -28,6 +28,7 @@ from portal.web.reader import order_forms as forms
 blueprint = Blueprint("ordering", __name__)
 blueprint.add_app_template_global(visitors.in_basket)
 blueprint.add_app_template_global(lambda: len(visitors.in_basket()), "basket_size")
+blueprint.add_app_template_global(lambda: equipment.can_sign(db()), "can_sign")
 _WITH_NO_SIGNER: dict[str, Message] = {
     Kind.CERTIFIED: Message("Only on paper, for now."),
     Kind.DIP: Message("Not offered yet."),
@@ -65,6 +66,8 @@ def add() -> ResponseReturnValue:
 def remove() -> ResponseReturnValue:
     if record := policy.find_public(db(), checked(forms.BasketForm()).code.data):
         baskets.remove(db(), visitors.basket_owner(), record.id)
+        if (answers := visitors.draft()) and answers.pages.pop(record.code, None):
+            visitors.keep_draft(answers)
     return done(Message("Removed."), url_for(".basket"))
 
 
