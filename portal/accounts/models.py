@@ -11,6 +11,13 @@ from portal.database import Base
 ORDINARY_CATEGORY = "10"
 
 
+def as_on_papers(name: str) -> str:
+    """A phone's keyboard leaves a person's name in small letters."""
+    if name.isascii() and not name.islower():  # such as “Jan van Berg”
+        return name
+    return " ".join(word[:1].upper() + word[1:] for word in name.split(" "))
+
+
 class Role(StrEnum):
     ARCHIVIST = "archivist"
     APPROVER = "approver"
@@ -88,10 +95,7 @@ class User(Base):
 
     @property
     def official_name(self) -> str:
-        """For papers. A phone's keyboard leaves a name in small letters."""
-        if self.full_name.isascii() and not self.full_name.islower():  # such as “Jan van Berg”
-            return self.full_name
-        return " ".join(word[:1].upper() + word[1:] for word in self.full_name.split(" "))
+        return as_on_papers(self.full_name)
 
     @property
     def login(self) -> str:

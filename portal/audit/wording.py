@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 
 from indexer.messages import Message
 from portal import labels
+from portal.translation import sum_of
 
 _ACTS = {
     "access.lifted": Message("Restriction lifted"),
@@ -123,6 +124,8 @@ _CODED = {
     "reasons": Message("Stock reasons"),
     "rules": Message("Reading-room rules"),
     "privacy": Message("Privacy"),
+    "duplicate": Message("A duplicate"),
+    "expired": Message("Past its retention"),
 }
 _COUNTED = {
     r"(?P<read>\d+) read, (?P<same>\d+) unchanged": Message("Read: %(read)s. Unchanged: %(same)s.", read=0, same=0),
@@ -130,6 +133,14 @@ _COUNTED = {
     r"copy (?P<code>\w{5})": Message("Copy %(code)s…", code=""),
     r"transfer (?P<number>\d+)": Message("Transfer %(number)s", number=0),
     r"submission (?P<number>\d+)": Message("Submission %(number)s", number=0),
+    r"(?P<taken>\d+) accepted, (?P<back>\d+) returned": Message(
+        "Accepted: %(taken)s. Returned: %(back)s.", taken=0, back=0
+    ),
+}
+_COUNTED_PIECES = {
+    r"students (?P<percent>\d+)%": Message("Students pay %(percent)s per cent", percent=0),
+    r"rare ×(?P<multiple>\d+)": Message("Rare records cost %(multiple)s times", multiple=0),
+    r"confirmed (?P<code>\w+(?: \(\d+\))?)": Message("Confirmed by hand: %(code)s", code=""),
 }
 Say = Callable[[Message], str]
 
@@ -142,18 +153,33 @@ def user_in(subject: str) -> int | None:
     return int(found[1]) if (found := re.fullmatch(r"user (\d{1,9})", subject)) else None
 
 
-def in_words(stored: str, say: Say, names: Mapping[int, str]) -> str:
-    """A subject or a detail. Codes, and what somebody typed, stay as they are."""
+def in_words(stored: str, say: Say, names: Mapping[int, str], settings: Mapping[str, Message] | None = None) -> str:
+    """A subject or a detail. Codes, and what somebody typed, stay as they are. `settings` are their labels."""
     if user_id := user_in(stored):
         return names.get(user_id) or say(Message("A closed account"))
-    for pattern, message in _COUNTED.items():
-        if found := re.fullmatch(pattern, stored):
-            return say(Message(message.template, **found.groupdict()))
-    return "".join(_piece(piece, say) for piece in re.split(r"([;,:] )", stored))
+    if whole := _fitting(stored, _COUNTED):
+        return say(whole)
+    if owed := re.fullmatch(r"(\d{1,15}) đ; ([^%]+)", stored):  # our own reasons are stored in English
+        return f"{say(sum_of(int(owed[1])))}; {say(Message(owed[2]))}"
+    if rates := re.match(r"\{('\w+': \d+(?:, )?)*\}", stored):
+        stored = re.sub(r"'(\w+)': (\d+)", r"\1: \2 đ", rates[0][1:-1]) + stored[rates.end() :]
+    coded = {**(settings or {}), **_CODED}
+    return "".join(_piece(piece, say, coded) for piece in re.split(r"([;,:] )", stored))
 
 
-def _piece(piece: str, say: Say) -> str:
+def _fitting(text: str, patterns: Mapping[str, Message]) -> Message | None:
+    for pattern, message in patterns.items():
+        if found := re.fullmatch(pattern, text):
+            return Message(message.template, **found.groupdict())
+    return None
+
+
+def _piece(piece: str, say: Say, coded: Mapping[str, Message]) -> str:
     if day := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)", piece):
         return "/".join(reversed(day.groups()))
-    words = [piece] if piece in _CODED else piece.split(" ")
-    return ", ".join(say(_CODED[word]) for word in words) if all(word in _CODED for word in words) else piece
+    if amount := re.fullmatch(r"(\d{1,15}) đ", piece):
+        return say(sum_of(int(amount[1])))
+    if counted := _fitting(piece, _COUNTED_PIECES):
+        return say(counted)
+    words = [piece] if piece in coded else piece.split(" ")
+    return ", ".join(say(coded[word]) for word in words) if all(word in coded for word in words) else piece

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from indexer.kinds import Access
 from indexer.messages import Message
 from portal import clock
-from portal.accounts.models import User
+from portal.accounts.models import User, as_on_papers
 from portal.catalogue.models import Record
 from portal.copies.models import Kind
 from portal.database import Base
@@ -177,6 +177,12 @@ class Request(Base):
     uploads: Mapped[list["Upload"]] = relationship(order_by="Upload.id")
     slips: Mapped[list["Slip"]] = relationship(order_by="Slip.id")
     finds: Mapped[list["Find"]] = relationship(order_by="Find.id")
+
+    @property
+    def official_principal(self) -> str:
+        """For papers. An organisation's name has only its first capital added."""
+        is_a_person = self.acting_for == ActingFor.RELATIVE
+        return as_on_papers(self.principal) if is_a_person else self.principal[:1].upper() + self.principal[1:]
 
     def items_in(self, *states: State) -> list["Item"]:
         return [item for item in self.items if item.state in states]

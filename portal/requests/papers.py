@@ -44,7 +44,7 @@ def request_form(db: Db, request: Request) -> tuple[str, list[Block]]:
         ("Số định danh, giấy tờ tùy thân", id_number_of(db, reader)),
         ("Liên hệ", ", ".join(filter(None, (reader.email, reader.phone)))),
         ("Cơ quan công tác", reader.workplace),
-        ("Yêu cầu thay mặt", request.principal),
+        ("Yêu cầu thay mặt", request.official_principal),
         ("Mã hồ sơ bên ngoài", request.outside_code),
         ("Hình thức sử dụng", _vi(labels.KIND[request.kind])),
         ("Mục đích sử dụng", f"{_vi(labels.PURPOSE[request.purpose])}: {request.purpose_text}"),

@@ -18,7 +18,8 @@ def order_for(db: Db, item: Item) -> Order:
     assert item.last_day
     return Order(
         kind=request.kind,
-        recipient=request.reader.official_name + (f" (thay mặt {request.principal})" if request.principal else ""),
+        recipient=request.reader.official_name
+        + (f" (thay mặt {request.official_principal})" if request.principal else ""),
         id_number=id_number_of(db, request.reader),
         purpose_text=request.purpose_text,
         last_day=item.last_day,

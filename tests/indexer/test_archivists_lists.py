@@ -1,5 +1,7 @@
 """Lists as archivists type them. Nothing is dropped unsaid, and nothing is opened on a guess."""
 
+import cProfile
+import pstats
 from pathlib import Path
 
 import pytest
@@ -91,3 +93,18 @@ def test_a_dossiers_number_gives_one_code_however_a_program_wrote_it(pack, read,
 def test_what_a_spreadsheet_left_in_place_of_a_number_becomes_no_code(pack, heading, written):
     packing = pack({"S": [[heading, "Tiêu đề hồ sơ"], [f" {written}", "Hồ sơ một"]]})
     assert [(one.path, codes_of(one, "error")) for one in packing.packages] == [(None, {"no-code"})]
+
+
+@pytest.mark.parametrize("in_a_dossier", [10_000, 2])
+def test_ten_times_the_rows_take_ten_times_the_calls(tmp_path, in_a_dossier):
+    def calls(count):
+        paths = [f"hs{row // in_a_dossier}/{row % in_a_dossier + 1:04}.pdf" for row in range(count)]
+        rows = [[f"P1.{row // in_a_dossier}", "Hồ sơ", f"Báo cáo {row}", path] for row, path in enumerate(paths)]
+        book = workbook({"S": [[*PLAIN, "Đường dẫn file"], *rows]})
+        folder = write_files(tmp_path / str(count), {"in.xlsx": book} | dict.fromkeys(paths, make_pdf("a")))
+        with cProfile.Profile() as profile:
+            assert not pack_workbook(folder / "in.xlsx", folder, tmp_path / f"out{count}", Defaults("P1")).failed
+        return pstats.Stats(profile).total_calls
+
+    calls(2)  # imports
+    assert calls(300) < 11 * calls(30)

@@ -153,3 +153,12 @@ def test_finding_aids_are_read_as_written(run, case, titles):
     _, reports, records = run(case, "index .", "index . --again")
     assert {code: records[code].title for code in titles if records[code].visible} == titles
     assert {one["status"] for report in reports for one in report["packages"]} == {"ok"}
+
+
+def test_merged_sheets_give_a_code_for_each_year(run):
+    assert list(packed(run, "sheets-merged")[1]) == ["P1.2015.01.VP", "P1.2016.01.VP"]
+
+
+def test_a_year_of_two_figures_is_reported(run):
+    packing, _ = packed(run, "typed-dates-and-counts")
+    assert "05/01/98" in str([one["findings"] for one in packing["packages"]])

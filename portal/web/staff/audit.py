@@ -10,10 +10,12 @@ from portal.web.forms import done, tidy, typed_day
 from portal.web.language import say
 from portal.web.paging import paginate
 from portal.web.permissions import allow
+from portal.web.staff.installation_forms import SECTIONS
 
 blueprint = Blueprint("audit", __name__, url_prefix="/staff/audit")
 blueprint.add_app_template_filter(wording.act_of)
-blueprint.add_app_template_filter(lambda stored, names: wording.in_words(stored, say, names), "in_words")
+_SETTINGS = {name: words[0] for section in SECTIONS.values() for name, words in section.settings.items()}
+blueprint.add_app_template_filter(lambda stored, names: wording.in_words(stored, say, names, _SETTINGS), "in_words")
 
 
 @blueprint.get("")

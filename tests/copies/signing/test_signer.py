@@ -14,7 +14,7 @@ from portal.copies.making import make_certified_copy, make_dip
 from portal.copies.signing import SignerConfig, SignerUnavailable, create_test_signer, open_signer, timestamps
 from tests.copies.making.fixtures import ARCHIVE, PDF, SEAL, document, order_of
 from tests.judges.outside import dss, pdfsig
-from tests.support.pki import serving
+from tests.support.pki import PASSWORD, serving
 from tests.support.tools import free_port, tool
 
 
@@ -171,3 +171,10 @@ def test_one_signer_serves_many_threads(pki, certify):
     with ThreadPoolExecutor(4) as threads:
         copies = list(threads.map(lambda number: certify(signer, str(number)), range(6)))
     assert [check_file(copy, [pki.pem("archive")]).verdict for copy in copies] == ["valid"] * 6
+
+
+def test_doctor_names_the_issuer_that_the_key_file_lacks(archive, pki, phongdoc, monkeypatch):
+    pki.config()
+    monkeypatch.setenv("PHONGDOC_SIGNER_PKCS12", str(pki.folder / "archive.p12"))
+    monkeypatch.setenv("PHONGDOC_SIGNER_PKCS12_PASSWORD", PASSWORD)
+    assert "Issuing CA" in phongdoc("doctor").output
