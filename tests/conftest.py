@@ -21,6 +21,12 @@ def _no_settings_from_outside(monkeypatch):
             monkeypatch.delenv(name)
 
 
+@pytest.fixture(autouse=True)
+def _no_lasting_lower_priority(monkeypatch):
+    """A long command lowers its own priority. Run in a test's process, that would slow every test after it."""
+    monkeypatch.setattr(os, "nice", lambda _increment: 0, raising=False)
+
+
 def pytest_configure(config):
     servers.prepare(config)
     warm.keep_what_is_compiled()
