@@ -11,7 +11,7 @@ from portal.cli import main
 from portal.copies.equipment import TEST_SIGNER_FILE
 from portal.copies.signing import create_test_signer
 from portal.settings import load_settings
-from tests.support import mail, orders, servers, site, warm
+from tests.support import mail, orders, servers, site, spare_parser, warm
 
 
 @pytest.fixture(autouse=True)
@@ -30,6 +30,7 @@ def _no_lasting_lower_priority(monkeypatch):
 def pytest_configure(config):
     servers.prepare(config)
     warm.keep_what_is_compiled()
+    spare_parser.keep_one()
 
 
 @pytest.hookimpl(optionalhook=True)
