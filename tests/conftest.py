@@ -33,12 +33,6 @@ def pytest_configure(config):
     spare_parser.keep_one()
 
 
-@pytest.hookimpl(optionalhook=True)
-def pytest_xdist_auto_num_workers():
-    """One more than there are cores, since many tests wait for a server."""
-    return (os.cpu_count() or 1) + 1
-
-
 def _depends_on_the_database(item):
     on_elasticsearch = "[elasticsearch" in item.name  # the test of several machines joins it to PostgreSQL
     return "archive" in item.fixturenames and not on_elasticsearch and not item.get_closest_marker("once")
