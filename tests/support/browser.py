@@ -12,7 +12,7 @@ from tests.support.site import ID_NUMBER
 
 PHONE, DESKTOP = {"width": 360, "height": 740}, {"width": 1280, "height": 900}
 _WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"], "resultTypes": ["violations"]}
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=90_000)  # jobs have a low priority, and wait long on a busy machine
 
 
 class Person:
