@@ -50,7 +50,7 @@ _NO_WARNING = re.compile(
     r"\b(?:không(?: có (?:hồ sơ|tài liệu))?|đã(?: được)? giải|cơ|thân|rỉ|túi) mật\b"
     r"|\bmật (?:độ|ong|thám|thiết|mía|khẩu)"
     r"|\bđộ mật ?:? (?:không|(?:bình )?thường)\b|\b(?:không|khong) (?:bị |có )?(?:hạn chế|han che)|\bkhong mat\b"
-    r"|\bkhông (?:đọc|xem|sử dụng) (?:được|rõ)"
+    r"|\bkhông (?:đọc|xem) (?:được|rõ)"
 )
 _USES = "công khai|phổ biến|phục vụ|khai thác|sử dụng|tiếp cận|cung cấp|đọc|xem|đăng tải|đưa lên"
 # These are looked for in each clause of a remark, so ^ and $ are a clause's ends.

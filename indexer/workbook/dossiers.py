@@ -1,7 +1,7 @@
 """One dossier's rows as the fields and files of an AIP_hoso."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property, partial
 
 from indexer import vocabulary
@@ -41,8 +41,7 @@ _NUMBERED_OTHERWISE = Message(
     "the files in the dossier's folder are not numbered as its documents are. Add a column of paths."
 )
 _TOO_FEW_SCANS = Message(
-    "the dossier's folder has fewer numbered files than it has documents, so it is not clear which has none. "
-    "Add a column of paths."
+    "the dossier has fewer numbered files than documents, so it is not clear which has none. Add a column of paths."
 )
 _MEDIA = {
     "anh": Medium.PICTURE,
@@ -66,6 +65,11 @@ def _has_part(code: str, notation: str) -> bool:
     number = re.search("[0-9]+", notation)
     parts = [re.search("[0-9]+", part) for part in code.split(".")]
     return " " not in code and (not number or any(part and int(part[0]) == int(number[0]) for part in parts))
+
+
+def _are_too_few(numbers: Collection[int], documents: int) -> bool:
+    """With no gap in their numbers, too few scans may as well have been counted without the row that has none."""
+    return 0 < len(numbers) == max(numbers, default=0) < documents
 
 
 class Draft:
@@ -161,8 +165,9 @@ class Draft:
 
     def _access(self) -> Access | None:
         stated: dict[Access, Row] = {}
-        telling, rows = ("mode", "secrecy", "description", "title"), [*self.group.rows, *self.group.people]
-        distinct = {(*(row[name] for name in telling), row.setting, *row.asides): row for row in reversed(rows)}
+        rows = [*self.group.rows, *self.group.people]
+        # A flat sheet repeats its dossier on each row, and a doubt is to be reported once.
+        distinct = {(*map(row.text, row.columns), row.setting, *row.asides): row for row in reversed(rows)}
         for row in distinct.values():
             if access := Values(row, self.group.findings).access():
                 stated[access] = row
@@ -259,7 +264,15 @@ class Draft:
             items[ordinal] = self._item(values, code, self._files(values, code, ordinal, numbered))
         if self.used and not self._is_surely_paired(places):
             self._values().error("file-missing", _NUMBERED_OTHERWISE)
+        elif self._has_too_few_named_scans(items):
+            self._values().error("file-missing", _TOO_FEW_SCANS)
         return [items[ordinal] for ordinal in sorted(items)]
+
+    def _has_too_few_named_scans(self, items: dict[int, Item]) -> bool:
+        """A row that states its path or its archival code leaves no doubt about its file."""
+        if all("file" in row.columns or row["arcDocCode"] for row in self.group.documents):
+            return False
+        return _are_too_few([ordinal for ordinal, item in items.items() if item.files], len(items))
 
     def _is_surely_paired(self, places: Sequence[int]) -> bool:
         """A row's place in the list names its scan only if the rows count evenly, and each has one."""
@@ -290,9 +303,7 @@ class Draft:
         except Problem as problem:
             self._values().error("file-missing", problem.message)
             return {}
-        # With no gap in their numbers, too few scans may as well have been counted without the row that has none.
-        are_too_few = 0 < len(found) == max(found, default=0) < len(ordinals)
-        if found.keys() <= ordinals and not are_too_few:
+        if found.keys() <= ordinals and not _are_too_few(found, len(ordinals)):
             return found
         self._values().error("file-missing", _TOO_FEW_SCANS if found.keys() <= ordinals else _NUMBERED_OTHERWISE)
         return {}

@@ -18,11 +18,11 @@ from indexer.encodings import decode, to_unicode, undecodable
 from indexer.messages import Message, Problem
 from indexer.text import clean_lines
 from indexer.workbook import disguised, sparse
-from indexer.workbook.marks import Markings
+from indexer.workbook.sheet_markings import Markings
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv")
 _SEPARATORS = ",;\t|"
-_OLE = b"\xd0\xcf\x11\xe0"
+OLE, ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
 
 
 @dataclass
@@ -41,14 +41,17 @@ def column_letters(index: int) -> str:
     return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
+def first_bytes(path: Path) -> bytes:
+    with path.open("rb") as stream:
+        return stream.read(4)
+
+
 def read_sheets(path: Path, is_heading: Callable[[str], bool]) -> list[Sheet]:
     """`is_heading` tells which separator makes sense of a CSV."""
     try:
         if path.stat().st_size > limits.WORKBOOK_BYTES:
             raise _too_large(path)
-        with path.open("rb") as stream:
-            start = stream.read(4)
-        sheets = _workbook(path) if start in (b"PK\x03\x04", _OLE) else _text_file(path, is_heading)
+        sheets = _workbook(path) if first_bytes(path) in (ZIP, OLE) else _text_file(path, is_heading)
     except UnicodeDecodeError as error:
         raise undecodable(path.name, error) from None
     except (CalamineError, csv.Error, *DAMAGE) as error:

@@ -45,6 +45,15 @@ def test_scans_that_are_numbered_otherwise_than_the_rows_are_given_to_none(pack)
     assert (packing.packages[0].path, codes_of(packing.packages[0], "error")) == (None, {"file-missing"})
 
 
+@pytest.mark.parametrize("name", ["01.VP/{}.pdf", "01.VP.{}.pdf", "scans/01.VP.00{}.pdf"])
+@pytest.mark.parametrize(("numbers", "is_packed"), [((1, 2), False), ((1, 3), True), ((1, 2, 3), True), ((), True)])
+def test_too_few_scans_are_paired_only_if_a_gap_shows_which_row_has_none(pack, name, numbers, is_packed):
+    third = [3, "16/BC-UBND", "21/03/2015", "Báo cáo bổ sung", "UBND xã Mẫu", 4, ""]
+    sheets = DECREE_30 | {"01.VP": [*DECREE_30["01.VP"], third]}
+    packing = pack(sheets, {name.format(number): make_pdf(str(number)) for number in numbers})
+    assert bool(packing.packages[0].path) == is_packed
+
+
 @pytest.mark.parametrize(
     ("heading", "value"),
     [("Phân loại", "Tối mật"), ("Bản quét", "a/1.pdf"), ("Lúc", "05/01/2015"), ("Diện tiếp cận", "A")],

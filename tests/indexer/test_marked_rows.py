@@ -164,6 +164,7 @@ def test_words_of_secrecy_hold_wherever_they_are_written(pack, cells, held):
         *("Chờ giải mật", "Giải mật năm 2040", "Bản gốc, hạn chế", "TL hạn chế", "Ban goc, mat", "Cấm khai thác"),
         *("Tạm dừng khai thác", "Không cho đọc", "Không đưa lên mạng", "Cần bảo mật", "Tài liệu nội bộ", "Niêm phong"),
         *("khong cong khai", "Secret", "Restricted", "MËt", "Đã giải mật một phần, còn lại mật"),
+        "Không sử dụng được cho độc giả",
     ],
 )
 def test_a_common_remark_warns(remark):
@@ -227,3 +228,11 @@ def test_a_hidden_row_holds_its_dossier_only_for_what_no_other_row_says(pack):
     for row in (2, 4, 5):
         sheet.row_dimensions[row].hidden = True
     assert held_among(pack(book)[1]) == [2, 3]
+
+
+@pytest.mark.parametrize("heading", ["Ký hiệu thông tin", "Tình trạng vật lý", "Thời hạn bảo quản", "Số tờ"])
+@pytest.mark.parametrize("marked", [0, 1])
+def test_a_mark_on_any_of_a_dossiers_repeated_rows_holds_it(pack, heading, marked):
+    rows = [["P1.1", "Hồ sơ", "01", "Tối mật" if at == marked else "", f"văn bản {at}"] for at in (0, 1)]
+    book, _ = book_of([*HEADINGS, heading, "Trích yếu nội dung"], *rows)
+    assert held_among(pack(book)[1]) == [1]

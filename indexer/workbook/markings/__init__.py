@@ -9,19 +9,15 @@ from pathlib import Path
 from indexer.containers import DAMAGE, ZipContainer
 from indexer.messages import Message, Problem
 from indexer.workbook.markings import ods, xls, xlsx
-from indexer.workbook.marks import Markings
-from indexer.workbook.sheets import Sheet
-
-_OLE, _ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
+from indexer.workbook.sheet_markings import Markings
+from indexer.workbook.sheets import OLE, ZIP, Sheet, first_bytes
 
 
 def add_markings(workbook: Path, sheets: Sequence[Sheet]) -> None:
     """Raises if they cannot be read for every sheet. A text file has none."""
     try:
-        with workbook.open("rb") as stream:
-            start = stream.read(4)
-        if start in (_ZIP, _OLE):
-            by_name = dict(_of_zip(workbook) if start == _ZIP else xls.read(workbook))
+        if (start := first_bytes(workbook)) in (ZIP, OLE):
+            by_name = dict(_of_zip(workbook) if start == ZIP else xls.read(workbook))
             for sheet in sheets:
                 sheet.markings = by_name[sheet.name]
                 sheet.markings.tell_why_hidden(sheet.rows)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from indexer import xml
 from indexer.containers import ZipContainer
-from indexer.workbook.marks import Markings
+from indexer.workbook.sheet_markings import Markings
 
 _MOST_REPEATED = 10_000
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from indexer.workbook.marks import LEAST_POINTS, Markings
+from indexer.workbook.sheet_markings import LEAST_POINTS, Markings
 
 _TWIPS_TO_A_POINT = 20
 

@@ -8,7 +8,7 @@ from indexer import xml
 from indexer.containers import ZipContainer
 from indexer.text import clean
 from indexer.workbook import sparse
-from indexer.workbook.marks import LEAST_POINTS, Filter, Markings
+from indexer.workbook.sheet_markings import LEAST_POINTS, Filter, Markings
 
 _STRIKE = re.compile(rb"<(?:\w+:)?strike\b")
 _ANY_MARKING = re.compile(rb"""hidden=["'](?:1|true)|ht=["'][01][."']|strike\b|(?:odd|even|first)(?:Header|Footer)>""")
