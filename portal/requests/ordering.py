@@ -83,7 +83,8 @@ class Quote:
 
     def require_all(self) -> None:
         """Where nobody reviews what was left out."""
-        for record, cause in self.left_out:
+        if self.left_out:
+            record, cause = self.left_out[0]
             raise Problem(Message("%(title)s: %(cause)s", title=record.title or record.code, cause=cause))
 
 
