@@ -74,7 +74,7 @@ KIND_HINT = {
     "extracts": Message("Passages on your subject, word for word, each with its source. Signed."),
     "synthesis": Message("Passages grouped by theme and date, with a timeline. Signed."),
     "statistics": Message("Figures on the holdings, their management and their use."),
-    "search": Message("Our staff look for you, free of charge. If they find nothing, you get a signed letter."),
+    "search": Message("Our staff look for you, free of charge, and tell you what they found or where they looked."),
 }
 DELIVERY = {
     "account": Message("In my account"),

@@ -274,5 +274,9 @@ class Receipt(Base):
     payment: Mapped[Payment] = relationship(lazy="joined")
 
     @property
+    def printed_number(self) -> str:
+        return "-".join(filter(None, (f"{self.number:07}", self.contents.get("series"))))
+
+    @property
     def code(self) -> str:
-        return f"BL-{self.year}-{self.number:07}"
+        return f"BL-{self.year}-{self.printed_number}"

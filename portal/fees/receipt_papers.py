@@ -44,7 +44,7 @@ def blocks_of(receipt: Receipt, signed_by: str = "", is_test: bool = False) -> l
     signature = f"Ký số bởi: {signed_by}" if signed_by else "Bản này không có chữ ký số."
     day = dateline(clock.day_of(receipt.issued_at), contents.place)
     return [
-        Letterhead(contents.collector, f"Số: {receipt.number:07}/{receipt.year}", day),
+        Letterhead(contents.collector, f"Số: {receipt.printed_number}/{receipt.year}", day),
         Title(TITLE, "ĐÃ HỦY" if receipt.voided_at else ""),
         Fields([pair for pair in facts if pair[1]]),
         Table(["Nội dung", "Số tiền"], [*rows, ["Tổng cộng", dong(contents.amount)]], [3, 1]),
@@ -64,7 +64,7 @@ def _row(receipt: Receipt, day: date) -> list[str | int]:
     postage = contents.charges.get(Charge.POSTAGE, 0)
     return [
         contents.symbol,
-        f"{receipt.number:07}",
+        receipt.printed_number,
         clock.written_day(clock.day_of(receipt.issued_at)),
         "Đã hủy" if receipt.voided_at and clock.day_of(receipt.voided_at) <= day else "Đã lập",
         contents.tax_code,

@@ -12,11 +12,13 @@ from portal import clock
 from portal.archive import Db
 from portal.audit import service as audit
 from portal.copies import equipment
+from portal.database import Fact
 from portal.fees import ledger
 from portal.fees.models import Invoice, Payment, Receipt
 from portal.jobs import service as jobs
 
 SIGNING = "sign receipt"
+_SERIES = "receipt series of {year}"
 
 
 @dataclass
@@ -34,6 +36,8 @@ class Contents:
     channel: str
     # The amount of each kind of charge.
     charges: dict[str, int]
+    # Follows the number, for the rest of a year in which a backup was restored.
+    series: str = ""
 
     @property
     def amount(self) -> int:
@@ -65,11 +69,20 @@ def issue(db: Db, payment: Payment, payer: str, request_code: str) -> Receipt:
     now = clock.now()
     year = clock.day_of(now).year
     last = db.scalar(sa.select(sa.func.max(Receipt.number)).where(Receipt.year == year)) or 0
+    if series := db.get(Fact, _SERIES.format(year=year)):
+        contents.series = series.value
     db.add(receipt := Receipt(year=year, number=last + 1, payment=payment, issued_at=now, contents=asdict(contents)))
     db.flush()
     if equipment.can_sign(db):
         jobs.enqueue(db, SIGNING, receipt.code, receipt_id=receipt.id)
     return receipt
+
+
+def start_a_series(connection: sa.Connection, series: str) -> None:
+    """For a restored database, which cannot know how many receipts were issued after its backup."""
+    name = _SERIES.format(year=clock.today().year)
+    connection.execute(sa.delete(Fact).where(Fact.name == name))
+    connection.execute(sa.insert(Fact).values(name=name, value=series))
 
 
 def void(db: Db, payment: Payment) -> None:

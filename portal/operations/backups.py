@@ -21,6 +21,7 @@ from portal.archive import SQLITE_FILE, Archive, Db
 from portal.copies.desk import pairing
 from portal.copies.models import Copy, CopyFile
 from portal.database import Fact
+from portal.fees import receipts
 from portal.intake.models import Parcel
 from portal.keys import write_private
 from portal.operations import increments, transfer
@@ -195,7 +196,7 @@ def restore(settings: Settings, folder: Path) -> dict[str, Any]:
     source = database.connect(f"sqlite:///{draft}")
     with source.begin() as connection:
         database.upgrade(connection)
-        numbering.start_a_series(connection)
+        receipts.start_a_series(connection, numbering.start_a_series(connection))
         pairing.revoke_all(connection)
     if target is None:
         source.dispose()

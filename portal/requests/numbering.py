@@ -17,8 +17,9 @@ def code_for(db: Db, request_id: int) -> str:
     return f"YC-{clock.today().year}-{request_id:06}" + (f"-{series.value}" if series else "")
 
 
-def start_a_series(connection: sa.Connection) -> None:
+def start_a_series(connection: sa.Connection) -> str:
     """For a restored database. Readers hold codes that were issued after its backup, and it cannot know which."""
     series = "".join(secrets.choice(_PLAIN_TO_READ) for _ in range(4))
     connection.execute(sa.delete(Fact).where(Fact.name == _SERIES))
     connection.execute(sa.insert(Fact).values(name=_SERIES, value=series))
+    return series

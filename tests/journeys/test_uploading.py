@@ -27,3 +27,13 @@ def test_pieces_shrink_after_failures_and_grow_again(office, person, archive, tm
     sizes = [later - earlier for earlier, later in pairwise(offsets[2:])]
     assert sizes[0] == 2 and sizes[-1] > 2
     assert next(archive.folder("incoming").rglob(film.name)).read_bytes() == film.read_bytes()
+
+
+def test_sending_stops_and_says_so_when_the_server_keeps_failing(office, person, tmp_path):
+    (scan := tmp_path / "1.bin").write_bytes(b"scan")
+    staff = person(office.archivist, viewport=DESKTOP)
+    staff.open("/staff/intake/submissions")
+    staff.press("Gửi tệp")
+    staff.page.route("**/piece?*", lambda route: route.fulfill(status=500))
+    staff.page.set_input_files("#files", scan)
+    staff.sees("Máy chủ liên tục gặp lỗi khi nhận tệp")

@@ -1,8 +1,10 @@
 import hashlib
 import json
+import re
 import shutil
 import threading
 from contextlib import closing
+from datetime import date
 
 import pytest
 import sqlalchemy as sa
@@ -14,11 +16,13 @@ from portal.copies import service as copies
 from portal.copies.desk import pairing
 from portal.copies.desk.models import Desk
 from portal.database import Base
+from portal.fees import receipt_papers
+from portal.fees.models import Receipt
 from portal.operations import backups, choosing
 from portal.settings import SETTINGS_FILE, load_settings
 from tests.support import processes, servers
 from tests.support.everything import Everything
-from tests.support.orders import Office
+from tests.support.orders import Office, at
 from tests.support.records import document, find
 from tests.support.servers import wait_until
 from tests.support.site import client_of, text_of_file
@@ -122,6 +126,25 @@ def test_no_request_code_is_issued_again_after_a_restore(db, archive, office, ph
         with closing(Archive(settings)) as restored, restored.session() as again:
             codes.add(Office(again).ask("view", find(again, record.code)).code)
     assert len(codes) == 3
+
+
+def test_no_receipt_number_is_issued_again_after_a_restore(db, archive, office, phongdoc, tmp_path):
+    record = document(db, pages=["a"])
+    phongdoc("backup", tmp_path / "backup")
+    office.serve("plain", record)
+    lost = db.scalars(sa.select(Receipt)).one()
+    backups.restore(settings := load_settings(data=tmp_path / "restored", database_url=""), tmp_path / "backup")
+    with closing(Archive(settings)) as restored, restored.session() as again:
+        staff = Office(again)
+        staff.serve("plain", find(again, record.code))
+        with at(f"{lost.year + 1}-06-01 09:00"):
+            staff.serve("plain", find(again, record.code))
+        same_year, next_year = again.scalars(sa.select(Receipt).order_by(Receipt.id))
+        assert re.fullmatch(rf"BL-{lost.year}-0000001-\w{{4}}", same_year.code)
+        assert (lost.code, next_year.code) == (f"BL-{lost.year}-0000001", f"BL-{lost.year + 1}-0000001")
+        printed = same_year.code.removeprefix(f"BL-{lost.year}-")
+        assert printed in str(receipt_papers.blocks_of(same_year))
+        assert printed in receipt_papers.sheet_of(date.max, [same_year]).rows[0]
 
 
 @pytest.mark.once
