@@ -32,6 +32,8 @@ BACKUP_STATES = _numbered("Đã dự phòng; Chưa dự phòng")
 
 # The circular has no code for a record whose mode is not known yet.
 HELD_MODE = "Chưa xác định"
+# Held for something that its list says, and not just for a blank. It undoes an earlier release by staff.
+MARKED_MODE = "Chưa xác định (có dấu hiệu hạn chế)"
 MODE_CODES = {Access.OPEN: "01", Access.CONDITIONAL: "02", Access.SECRET: "03"}
 
 # ISO 639-2, and "hani" for Hán Nôm, which has no code there.

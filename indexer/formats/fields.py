@@ -79,7 +79,7 @@ class Fields:
             marked = Message("The record's note says that it is secret, but its mode does not, so it is held.")
             self.findings.warn("restriction-in-note", self.source, marked)
             return Access.HELD
-        if access is Access.HELD and vocabulary.HELD_MODE in modes:
+        if access is Access.HELD and {vocabulary.HELD_MODE, vocabulary.MARKED_MODE}.intersection(modes):
             self.findings.warn("held", self.source, Message("The record is held until staff set its access."))
         elif access is Access.HELD:
             unknown = Message("The access mode “%(mode)s” is not understood, so the record is held.", mode=modes[0])

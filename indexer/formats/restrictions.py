@@ -47,22 +47,26 @@ _HARMLESS = re.compile(r"archives publiques|public records?|khong mat|da giai ma
 
 # “Mật” is also honey and density, and is in the names of the Sûreté and of the Nguyễn court's privy council.
 _NO_WARNING = re.compile(
-    r"\b(?:không(?: có (?:hồ sơ|tài liệu))?|đã(?: được)? giải|cơ|thân|rỉ|túi) mật\b"
+    r"\b(?:không(?: có (?:hồ sơ|tài liệu))?|cơ|thân|rỉ|túi) mật\b"
+    r"|\bđã(?: được)? giải mật\b(?! (?:một phần|1 phần|từ|tờ|trang)\b)"
+    r"|\bđất chưa sử dụng|\bkhông sử dụng (?:chữ|dấu|k[ýí] tự)"
     r"|\bmật (?:độ|ong|thám|thiết|mía|khẩu)"
     r"|\bđộ mật ?:? (?:không|(?:bình )?thường)\b|\b(?:không|khong) (?:bị |có )?(?:hạn chế|han che)|\bkhong mat\b"
     r"|\bkhông (?:đọc|xem) (?:được|rõ)"
 )
-_USES = "công khai|phổ biến|phục vụ|khai thác|sử dụng|tiếp cận|cung cấp|đọc|xem|đăng tải|đưa lên"
+_A_NAME = re.compile(r"(?<=\w )(?:Văn|Thị) Mật\b")
+_USES = "công khai|công bố|sao chụp|phổ biến|phục vụ|khai thác|sử dụng|tiếp cận|cung cấp|đọc|xem|đăng tải|đưa lên"
 # These are looked for in each clause of a remark, so ^ and $ are a clause's ends.
 _OF_SECRECY_OR_CLOSURE = re.compile(
-    r"(?m)(?<!bảo )\bmật\b|(?:^|tài liệu |hồ sơ |diện |cần )bảo mật$|(?:^|tài liệu |lưu hành )nội bộ$"
-    rf"|\b(?:không|ko|chưa|cấm|dừng|ngừng) (?:được |cho )?(?:phép )?(?:{_USES})|\blưu hành nội bộ"
-    r"|\bđóng (?:đến|tới)\b|\bniêm phong\b|\b(?:khong|chua) (?:duoc )?(?:cong khai|phuc vu|khai thac)\b"
-    r"|\b(?:toi|tuyet|tai lieu|ho so|chua giai) mat\b|^mat$|\btop secret\b|^secret$|\bconfidenti[ae]l\b"
+    r"(?m)(?<!bảo )\bmật\b|(?:^|tài liệu |hồ sơ |diện |cần )bảo mật$|(?:^|tài liệu |văn bản |sử dụng )nội bộ$"
+    rf"|\b(?:không|ko|chưa|cấm|dừng|ngừng) (?:được |cho )?(?:phép )?(?:đưa ra )?(?:{_USES})|\blưu hành nội bộ"
+    r"|\btạm đóng\b|\bđóng (?:đến|tới)\b|\bniêm phong\b|\b(?:khong|chua) (?:duoc )?(?:cong khai|phuc vu|khai thac)\b"
+    r"|\b(?:toi|tuyet|tai lieu|ho so|chua giai|vb|hs|tl) mat\b|^mat$|\btop secret\b|^secret$|\bconfidenti[ae]l\b"
     r"|\b(?:mët|maät)\b"  # one word is too little to be known as TCVN3 or VNI, and converted
 )
 _OF_CONDITIONS = re.compile(
-    r"(?m)\bhạn chế (?:sử dụng|tiếp cận|khai thác)|^han che\b|^restricted\b"
+    r"(?m)\bhạn chế (?:sử dụng|tiếp cận|khai thác)|^h[aạ]n ch[eế]\b|^restricted\b|\bphải xin phép"
+    r"|\b(?:sử dụng|tiếp cận|khai thác|phổ biến|văn bản|vb|danh mục) hạn chế"
     r"|(?:^|tài liệu |hồ sơ |diện |\btl |\bhs )(?:hạn chế|có điều kiện)$|\b(?:sử dụng|tiếp cận|khai thác) có điều kiện"
 )
 
@@ -102,7 +106,7 @@ def gravest_warning(remarks: Iterable[str]) -> str:
 @lru_cache(maxsize=256)
 def _clauses(remark: str) -> str:
     """One on each line. A line break may end a clause or only wrap it, so the remark is read both ways."""
-    whole = clean(remark.replace("\n", " ")).lower()
+    whole = _A_NAME.sub("", clean(remark.replace("\n", " "))).lower()
     lines = (clean(line).lower() for line in remark.splitlines()) if "\n" in remark else ()
     # The lines are only for the short marks that must fill a clause: “mật” may be the end of “không mật”.
     readings = [_NO_WARNING.sub(" ", whole), *(line for line in lines if "mật" not in line)]
@@ -112,3 +116,18 @@ def _clauses(remark: str) -> str:
 def is_a_secrecy_mark(remark: str) -> bool:
     """Whether a record's note says that it is secret, and nothing else."""
     return len(remark) < 60 and not remark.strip().isdigit() and access_in_prose(remark) is Access.SECRET
+
+
+def marks_in(title: str) -> list[str]:
+    """A title may well speak of secrets. A mark is in brackets, in capitals, or stands apart from the rest."""
+    parts = re.split(r"\n| [-–—] ", title)
+    at_an_end = [part for part in (parts[0], parts[-1]) if len(parts) > 1 and len(part.split()) <= 4]
+    marks = [*re.findall(r"[(\[]([^)\]]{1,60})(?:[)\]]|$)", title), *at_an_end]
+    if re.search("(?i)mật|hạn chế", title):
+        # “Ưu điểm, hạn chế” are strengths and weaknesses.
+        clauses = (one for one in re.split(r"[-–—.,;:_/\n]", title) if fold(one) != "han che")
+        marks += (
+            one for one in clauses if len(one) < 60 and access_in_prose(one) in (Access.SECRET, Access.CONDITIONAL)
+        )
+        marks += [] if title.isupper() else re.findall(r"(?<!BÍ )(?<!BẢO )\bMẬT\b.{0,8}", title)
+    return marks

@@ -153,6 +153,10 @@ def is_heading(cell: str) -> bool:
     return _meaning(cell) is not None
 
 
+def is_serial(heading: str) -> bool:
+    return _meaning(heading) == Meaning("serial", None)
+
+
 @dataclass
 class Columns:
     """Each field's column."""

@@ -1,22 +1,19 @@
 """One dossier's rows as the fields and files of an AIP_hoso."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 
-from indexer import vocabulary
-from indexer.examining.media_types import media_type_of
 from indexer.findings import Findings
 from indexer.formats.codes import code_from_words, document_code
-from indexer.formats.fields import NO_SECRECY
 from indexer.formats.pairing import code_key
-from indexer.kinds import Access, Medium, medium_of, strictest
-from indexer.messages import Message, Problem
+from indexer.kinds import Medium, medium_of
+from indexer.messages import Message
 from indexer.people import NAME_LABEL
 from indexer.records import Defaults, Revision
 from indexer.text import fold
-from indexer.workbook import set_aside
+from indexer.workbook.modes import Modes
 from indexer.workbook.rows import Group, Row
+from indexer.workbook.scan_pairs import ScanPairs
 from indexer.workbook.scans import Scans
 from indexer.workbook.values import Values, whole_number
 from indexer.writing import Item, Payload
@@ -37,12 +34,6 @@ _AS_WRITTEN = (
     "quality",
 )
 _CODED = ("maintenance", "language", "format", "confidenceLevel", "riskRecovery", "riskRecoveryStatus")
-_NUMBERED_OTHERWISE = Message(
-    "the files in the dossier's folder are not numbered as its documents are. Add a column of paths."
-)
-_TOO_FEW_SCANS = Message(
-    "the dossier has fewer numbered files than documents, so it is not clear which has none. Add a column of paths."
-)
 _MEDIA = {
     "anh": Medium.PICTURE,
     "ghi am": Medium.SOUND,
@@ -52,14 +43,6 @@ _MEDIA = {
 }
 
 
-def _mode(access: Access | None) -> str:
-    return vocabulary.MODE_CODES.get(access, vocabulary.HELD_MODE) if access else ""
-
-
-def _held_if(is_in_doubt: bool, access: Access | None) -> Access | None:
-    return strictest(Access.HELD, access or Access.HELD) if is_in_doubt else access
-
-
 def _has_part(code: str, notation: str) -> bool:
     """Whether P1.2010.01 is a code for dossier number 1. Notations such as 01/VP are shortened in files' names."""
     number = re.search("[0-9]+", notation)
@@ -67,25 +50,20 @@ def _has_part(code: str, notation: str) -> bool:
     return " " not in code and (not number or any(part and int(part[0]) == int(number[0]) for part in parts))
 
 
-def _are_too_few(numbers: Collection[int], documents: int) -> bool:
-    """With no gap in their numbers, too few scans may as well have been counted without the row that has none."""
-    return 0 < len(numbers) == max(numbers, default=0) < documents
-
-
 class Draft:
     """Every fault is collected in the group's findings, so that one run shows them all."""
 
     def __init__(self, group: Group, scans: Scans, defaults: Defaults) -> None:
         self.group, self.scans, self.defaults = group, scans, defaults
-        self.used: list[tuple[str, Row]] = []
         self.fonds_code, self.fonds_name = self._fonds()
         self.notation = group["notation"] or group.rows[0].setting.dossier
         self.year = self._year()
         self.code = self._code()
         # The names that its scans, or their folder, may go by.
-        self._names = list(dict.fromkeys(filter(None, (self.code, group["arcFileCode"], self.notation))))
+        self.names = list(dict.fromkeys(filter(None, (self.code, group["arcFileCode"], self.notation))))
         self.status = self._status()
-        self._modes: list[Access | None] = []
+        self._modes, self._pairs = Modes(group, defaults.access), ScanPairs(group, scans, self.names, self.year)
+        self.used = self._pairs.used
         self.items = self._items()
         self.fields = self._fields()
         if not any(item.files for item in self.items):
@@ -163,36 +141,6 @@ class Draft:
             )
         return str(status if status in Revision.__members__ else Revision.NEW)
 
-    def _access(self) -> Access | None:
-        stated: dict[Access, Row] = {}
-        rows = [*self.group.rows, *self.group.people]
-        # A flat sheet repeats its dossier on each row, and a doubt is to be reported once.
-        distinct = {(*map(row.text, row.columns), row.setting, *row.asides): row for row in reversed(rows)}
-        for row in distinct.values():
-            if access := Values(row, self.group.findings).access():
-                stated[access] = row
-        if len(stated) > 1:
-            mixed = Message("the dossier's rows give different access modes, so the strictest was used.")
-            Values(stated[strictest(*stated)], self.group.findings).warn("mixed-modes", mixed, "mode", "secrecy")
-        if self.group.warning:
-            return strictest(self._values().hold_for(self.group.warning), *stated)
-        if stated:
-            return strictest(*stated)
-        if self._only_documents_have_modes and (modes := [mode for mode in self._modes if mode]):
-            return min(modes, key=list(Access).index)
-        if not self.defaults.access:
-            self._values().warn(
-                "held", Message("no access mode is given, so the dossier will be held."), "mode", "secrecy"
-            )
-        return self.defaults.access
-
-    @cached_property
-    def _only_documents_have_modes(self) -> bool:
-        """A column of secrecy that only says “Thường” gives no mode."""
-        if {"mode", "secrecy"} & self.group.rows[0].columns.keys():
-            return False
-        return any("mode" in row.columns or fold(row["secrecy"]) not in NO_SECRECY for row in self.group.documents)
-
     def _fields(self) -> dict[str, str]:
         group = self.group
         for row in group.rows:
@@ -217,11 +165,12 @@ class Draft:
             )
             self._values("totalDoc").warn("wrong-count", wrong, "totalDoc")
         notes = [group.row_with(name).text(name) for name in ("summary", "description")]
+        notes += (row.text("description") for row in group.own_rows)
         notes += (line for row in (*group.rows, *group.people) for line in Values(row, group.findings).people())
         return fields | {
             "arcFileCode": self.code,
             "title": title or self.code,
-            "mode": _mode(_held_if(set_aside.holds_dossier(group, group.findings), self._access())),
+            "mode": self._modes.of_dossier(),
             "keyword": group["keyword"],
             "inforSign": group["inforSign"],
             "totalDoc": str(len(self.items) or stated or 0),
@@ -243,11 +192,10 @@ class Draft:
     def _items(self) -> list[Item]:
         items: dict[int, Item] = {}
         codes: set[str] = set()
-        places, is_coded = self._places(), bool(self.group["arcFileCode"])
-        numbered = self._numbered_scans(places)
-        for position, row in zip(places, self.group.documents, strict=True):
+        is_coded = bool(self.group["arcFileCode"])
+        for position, row in zip(self._pairs.places, self.group.documents, strict=True):
             values, in_name = Values(row, self.group.findings), row.in_file_name()
-            own_name = in_name if in_name and code_key(in_name[0]) in map(code_key, self._names[:2]) else None
+            own_name = in_name if in_name and code_key(in_name[0]) in map(code_key, self.names[:2]) else None
             ordinal = values.number("ordinal") or (int(own_name[1]) if own_name else position)
             if own_name and int(own_name[1]) != ordinal:
                 differs = Message("the file's name gives the ordinal %(number)s.", number=own_name[1])
@@ -261,95 +209,19 @@ class Draft:
                 twice = Message("an earlier document of this dossier has the same ordinal or code.")
                 values.error("duplicate-code", twice, "ordinal", "arcDocCode", "file")
             codes.add(code)
-            items[ordinal] = self._item(values, code, self._files(values, code, ordinal, numbered))
-        if self.used and not self._is_surely_paired(places):
-            self._values().error("file-missing", _NUMBERED_OTHERWISE)
-        elif self._has_too_few_named_scans(items):
-            self._values().error("file-missing", _TOO_FEW_SCANS)
+            items[ordinal] = self._item(values, code, self._pairs.files_of(values, code, ordinal))
+        self._pairs.report_doubt(items)
         return [items[ordinal] for ordinal in sorted(items)]
-
-    def _has_too_few_named_scans(self, items: dict[int, Item]) -> bool:
-        """A row that states its path or its archival code leaves no doubt about its file."""
-        if all("file" in row.columns or row["arcDocCode"] for row in self.group.documents):
-            return False
-        return _are_too_few([ordinal for ordinal, item in items.items() if item.files], len(items))
-
-    def _is_surely_paired(self, places: Sequence[int]) -> bool:
-        """A row's place in the list names its scan only if the rows count evenly, and each has one."""
-        rows = self.group.documents
-        serials = [whole_number(row["serial"]) or 0 for row in rows]
-        if "file" in rows[0].columns or serials == list(places):
-            return True
-        if all(row["ordinal"] or row["arcDocCode"] for row in rows):
-            return True
-        count_on = serials == list(range(serials[0], serials[0] + len(rows))) and serials[0] > 0
-        return len(self.used) == len(rows) and (count_on or not any(row["serial"] for row in rows))
-
-    def _places(self) -> Sequence[int]:
-        """The list's own numbers, where they number this dossier's documents. Else the rows' order."""
-        serials = [whole_number(row["serial"]) or 0 for row in self.group.documents]
-        are_its_own = min(serials, default=0) == 1 and len(set(serials)) == len(serials)
-        return serials if are_its_own else range(1, len(serials) + 1)
-
-    def _numbered_scans(self, places: Sequence[int]) -> dict[int, str]:
-        """1.pdf, 2.pdf… in the dossier's own folder. A number that no row has means that they count something else."""
-        if not self.group.documents or "file" in self.group.documents[0].columns:
-            return {}
-        ordinals = {
-            whole_number(row["ordinal"]) or place for row, place in zip(self.group.documents, places, strict=True)
-        }
-        try:
-            found = self.scans.numbered_in(self._names, self.year)
-        except Problem as problem:
-            self._values().error("file-missing", problem.message)
-            return {}
-        if found.keys() <= ordinals and not _are_too_few(found, len(ordinals)):
-            return found
-        self._values().error("file-missing", _TOO_FEW_SCANS if found.keys() <= ordinals else _NUMBERED_OTHERWISE)
-        return {}
-
-    def _files(self, values: Values, code: str, ordinal: int, numbered: dict[int, str]) -> list[Payload]:
-        row = values.row
-        if "file" in row.columns:
-            found = [
-                self._look(values, partial(self.scans.find, path, *self._names[:3] or [""])) for path in row.paths()
-            ]
-        else:
-            by_dossier = (f"{name}.{ordinal}" for name in self._names)
-            found = [self._named(values, [code, row["arcDocCode"], *by_dossier]) or numbered.get(ordinal)]
-        paths = [path for path in found if path]
-        self.used += [(path, row) for path in paths]
-        sha256 = row["sha256"] if re.fullmatch("[0-9A-Fa-f]{64}", row["sha256"]) else ""
-        return [self._payload(path, sha256 if path == paths[0] else "") for path in paths]
-
-    def _named(self, values: Values, names: Sequence[str]) -> str | None:
-        paths = (self.scans.named_by_code(name, self.year) for name in dict.fromkeys(filter(None, names)))
-        return self._look(values, lambda: next(filter(None, paths), None))
-
-    def _look(self, values: Values, search: Callable[[], str | None]) -> str | None:
-        try:
-            return search()
-        except Problem as problem:
-            values.error("file-missing", problem.message, "file", "arcDocCode", "ordinal")
-            return None
-
-    def _payload(self, path: str, sha256: str = "") -> Payload:
-        return Payload.from_path(self.scans.root / path, media_type_of(path), sha256=sha256)
 
     def _item(self, values: Values, code: str, files: list[Payload]) -> Item:
         row = values.row
-        access = _held_if(set_aside.holds_document(row, values.findings), values.access())
-        if access is None and self._only_documents_have_modes:
-            # There is no dossier's mode to take, and a blank is never open.
-            access = self.defaults.access or Access.HELD
-        self._modes.append(access)
         title, written = row["subject"] or row["imageTitle"] or row["movieTitle"], values.date("issuedDate")
         fields = {name: row[name] for name in _AS_WRITTEN}
         fields |= {name: values.coded(name) for name in (*_CODED, "typeName", "process", "colour")}
         fields |= {
             "arcDocCode": code,
             "docId": row["docId"] or row["arcDocCode"] or code,
-            "mode": _mode(access),
+            "mode": self._modes.of_document(values),
             "maintenance": fields["maintenance"] or self._inherited["maintenance"],
             "language": fields["language"] or self._inherited["language"],
             "confidenceLevel": fields["confidenceLevel"] or _DIGITISED,
@@ -371,22 +243,10 @@ class Draft:
         return {name: Values(self.group.row_with(name), Findings()).coded(name) for name in ("maintenance", "language")}
 
     def _add_whole_file(self) -> None:
-        """Art. 8.1.d: a dossier that was scanned as one file is named by its code."""
-        # A bare number would fit any document's scan.
-        if path := self._named(
-            self._values(), [name for name in self._names if name == self.code or not name.isdigit()]
-        ):
-            modes = [mode for mode in self._modes if mode]
-            if self.group.may_have_other_documents:
-                modes.append(Access.HELD)
-                unknown = Message(
-                    "its scan as one file is held, since a list of documents was not read, and may be its own."
-                )
-                self._values().warn("held", unknown)
+        if scan := self._pairs.whole_scan(self.code):
             fields = {"arcDocCode": document_code(self.code, 0), "subject": self.fields["title"]}
-            fields |= {"mode": _mode(strictest(*modes) if modes else None), "language": self.fields["language"]}
-            self.items.append(Item(Medium.TEXT, fields, [self._payload(path)]))
-            self.used.append((path, self.group.rows[0]))
+            fields |= {"mode": self._modes.of_whole_scan(), "language": self.fields["language"]}
+            self.items.append(Item(Medium.TEXT, fields, [scan]))
 
 
 def _medium(row: Row, files: list[Payload]) -> Medium:

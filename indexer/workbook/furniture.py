@@ -17,6 +17,7 @@ _CLOSING = re.compile(
 )
 _DATELINE = re.compile(r"(?i)[^,]{0,60}, ?ngày[ .…\d]+tháng[ .…\d]+năm[ .…\d]*")
 _NAMES_A_DOSSIER = re.compile(r"(?i)(?:số,? (?:và )?k[ýí] hiệu hồ sơ|hồ sơ số|mã hồ sơ) ?:? *([^\s:]*[0-9][^\s,;]*)")
+_ONLY_NAMES_A_DOSSIER = re.compile(r"(?i)hồ sơ(?: số)? ?:? *(?!(?:1[89]|20)[0-9]{2}$)([^\s:]*[0-9][^\s,;:]*):?")
 _COUNT = re.compile(r"(?:muc luc|danh muc) nay (?:gom|co) (\d{1,7}) ho so")
 
 
@@ -48,6 +49,7 @@ def is_closing(filled: Sequence[str]) -> bool:
 def dossier_named(filled: Sequence[str]) -> str:
     """A list of documents says whose they are in a line of its own: “Số, ký hiệu hồ sơ: 01.VP”."""
     found = _NAMES_A_DOSSIER.search(clean(" ".join(filled))) if len(filled) <= 2 else None
+    found = found or _ONLY_NAMES_A_DOSSIER.fullmatch(clean("".join(filled[:1])))
     return found[1].rstrip(".") if found else ""
 
 

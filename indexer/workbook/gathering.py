@@ -120,6 +120,8 @@ class _Gathering:
                 taken.add(group)
                 if len(filled) == 1 and not is_whole and len(table.columns.document) > 2:
                     notes += filled  # it may as well be a note that was typed in the widest column
+                elif not is_whole and _may_be_a_note(dossier, document):
+                    notes += filled
             else:
                 notes += [clean(" ".join(filled)), *document.asides]
         # A note may name its dossiers in any way, so it is taken to be about them all.
@@ -223,6 +225,8 @@ class _Gathering:
             unclear = Message("it is not clear which dossier this row belongs to.")
             self.findings.error("no-dossier", self.file, at(dossier.place(*_TELLING), unclear))
             return None
+        if not is_document and document.columns:
+            group.own_rows.append(document)
         if is_document:
             group.documents.append(document)
         elif adds_people:
@@ -282,8 +286,13 @@ class _Gathering:
             if len(fitting) > 1 and row.setting.year:
                 fitting = [group for group in fitting if group.rows[0].year == row.setting.year] or fitting
             if fitting:
-                return fitting[0] if len(fitting) == 1 else None
+                return fitting[0] if len(fitting) == 1 and not self._is_on_anothers_sheet(row, fitting[0]) else None
         return next(iter(self.groups.values())) if len(self.groups) == 1 and not stated and document.columns else None
+
+    def _is_on_anothers_sheet(self, row: Row, group: Group) -> bool:
+        """A sheet that was copied for the next dossier keeps the line that names the last."""
+        by_its_name = self._listed.get(code_key(row.sheet.name), [])
+        return bool(by_its_name) and group not in by_its_name and not (row["arcFileCode"] or row["notation"])
 
 
 def _rows_at(table: Table, index: int, setting: Setting) -> tuple[Row, Row]:
@@ -301,6 +310,13 @@ def _is_plainly_a_record(dossier: Row, document: Row) -> bool:
     number = dossier["arcFileCode"] or dossier["notation"] or document["serial"] or document["ordinal"]
     is_numbered = any(map(str.isdigit, number)) and len(number.split()) < 4
     return (is_numbered and bool(dossier["title"] or document["subject"] or dossier.people())) or bool(document["file"])
+
+
+def _may_be_a_note(dossier: Row, document: Row) -> bool:
+    """It describes no document, and lacks the number that the list's dossiers have."""
+    names = {"arcFileCode", "notation"} & dossier.columns.keys()
+    is_numbered = any(letter.isdigit() for name in names for letter in dossier[name])
+    return bool(names) and not is_numbered and not any(document[name] for name in SUBSTANCE) and not dossier.people()
 
 
 def _is_a_heading(table: Table, dossier: Row, filled: list[str]) -> bool:

@@ -15,7 +15,7 @@ from indexer.workbook.gathering import Tally, gather
 from indexer.workbook.mappings import Mappings
 from indexer.workbook.overwriting import target_for
 from indexer.workbook.rows import Group, at
-from indexer.workbook.scans import Scans
+from indexer.workbook.scans import Scans, folder_key
 from indexer.workbook.sheets import SUFFIXES
 from indexer.writing import Dossier, write_aip
 
@@ -92,6 +92,7 @@ def draft_workbook(
         defaults = Defaults(None, defaults.access)  # one --fonds cannot be the code of several named fonds
     drafts = [Draft(group, scans, defaults) for group in _joined(groups)]
     _report_clashes(drafts)
+    _report_borrowed_scans(drafts)
     for draft in drafts:
         if draft.group.is_unsafe:
             draft.group.findings.error("unknown-column", None, Message("A column of its sheet could not be read."))
@@ -124,6 +125,7 @@ def _joined(groups: list[Group]) -> list[Group]:
             first.rows += group.rows
             first.documents += group.documents
             first.people += group.people
+            first.own_rows += group.own_rows
             first.findings += group.findings
             first.row_count += group.row_count
             first.is_unsafe |= group.is_unsafe
@@ -143,6 +145,22 @@ def _report_clashes(drafts: list[Draft]) -> None:
             if files[path] > 1:
                 twice = Message("another row names the file %(path)s too.", path=path)
                 draft.group.findings.error("ambiguous-file", None, at(row.place("file"), twice))
+
+
+def _report_borrowed_scans(drafts: list[Draft]) -> None:
+    """Every dossier's folder may have a 2.pdf. A row that names no folder does not mean another dossier's."""
+    taken = {folder_key(name) for draft in drafts for name in draft.names}
+    for draft in drafts:
+        own = set(map(folder_key, draft.names))
+        for path, row in draft.used:
+            folders = list(map(folder_key, path.split("/")[:-1]))
+            is_anothers = folders and folders[-1] in taken and own.isdisjoint(folders)
+            is_bare = row.paths() and not any("/" in written for written in row.paths())
+            if is_anothers and is_bare and not row.in_file_name():
+                borrowed = Message(
+                    "%(path)s is in another dossier's folder. If it is meant, give the folder too.", path=path
+                )
+                draft.group.findings.error("file-missing", None, at(row.place("file"), borrowed))
 
 
 def _write(draft: Draft, out: Path, names: set[str], keeper: Keeper) -> Packed:

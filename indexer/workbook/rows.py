@@ -11,6 +11,7 @@ from indexer.formats.pairing import stem_of
 from indexer.messages import Message
 from indexer.people import Person, from_heading, year_in
 from indexer.text import clean
+from indexer.workbook.columns import is_serial
 from indexer.workbook.sheets import Sheet, column_letters
 
 # “Báo cáo 20.11.2015.pdf” is not document 2015 of a dossier.
@@ -81,8 +82,17 @@ class Row:
             sheet=self.sheet.name,
             row=self.index + 1,
             column=column_letters(column),
-            heading=clean("".join((self.headings or self.sheet.rows[self.header])[column : column + 1])),
+            heading=self.heading(column),
         )
+
+    def heading(self, column: int) -> str:
+        return clean("".join((self.headings or self.sheet.rows[self.header])[column : column + 1]))
+
+    @property
+    def unread_serial(self) -> str:
+        """Its “STT” on a sheet of both dossiers and documents, which may count either."""
+        cells = self.sheet.rows[self.index]
+        return next((cells[at] for at in self.spare_columns if at < len(cells) and is_serial(self.heading(at))), "")
 
     def paths(self) -> list[str]:
         """The document's file, then its attachments."""
@@ -129,6 +139,8 @@ class Group:
     warning: str = ""
     # The rows of a sheet of people that name this dossier.
     people: list[Row] = field(default_factory=list)
+    # The documents' columns, on rows that describe only the dossier.
+    own_rows: list[Row] = field(default_factory=list)
     # Documents are listed somewhere that could not be joined to a dossier, so they may be its own.
     may_have_other_documents: bool = False
 

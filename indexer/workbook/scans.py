@@ -50,7 +50,7 @@ class Scans:
             for folder in set(map(code_key, folders)):
                 self._within[name, folder].append(path)
         if folders and re.fullmatch("[0-9]{1,7}", stem):
-            own = self._numbered[_folder_key(folders[-1])].setdefault(path.rpartition("/")[0], [])
+            own = self._numbered[folder_key(folders[-1])].setdefault(path.rpartition("/")[0], [])
             own.append((int(stem), path))
 
     def named_by_code(self, code: str, year: str = "") -> str | None:
@@ -59,10 +59,13 @@ class Scans:
             raise Problem(Message("several files are named %(path)s. Give the folder too.", path=code))
         return same[0] if same else None
 
+    def has_named(self, code: str, year: str) -> bool:
+        return bool(_of_the_year(self._by_code.get(code_key(code), []), year))
+
     def numbered_in(self, names: Sequence[str], year: str) -> dict[int, str]:
         """The files 1.pdf, 2.pdf… in the one folder that has the first of these names."""
         for name in names:
-            folders = self._numbered.get(_folder_key(name), {})
+            folders = self._numbered.get(folder_key(name), {})
             if fitting := _of_the_year(list(folders), year):
                 files = folders[fitting[0]]
                 if len(fitting) > 1 or len(dict(files)) < len(files):
@@ -97,7 +100,7 @@ class Scans:
         return exact or self._by_ending.get((*folders, name)) or next(filter(None, shorter), [])
 
 
-def _folder_key(name: str) -> str:
+def folder_key(name: str) -> str:
     """Windows allows no slash in a name, so the folder of 01/VP is 01.VP or 01-VP."""
     return code_key(re.sub(r"^(?:ho so|hs)(?: so)? ?", "", fold(name)).replace(" ", "."))
 

@@ -1,7 +1,7 @@
 """One sheet's hidden rows, struck cells and comments. Rows and columns count from 0."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
@@ -31,7 +31,7 @@ class Markings:
     hidden_columns: set[int] = field(default_factory=set)
     struck: defaultdict[int, set[int]] = field(default_factory=lambda: defaultdict(set))
     comments: defaultdict[int, dict[int, str]] = field(default_factory=lambda: defaultdict(dict))
-    # What is printed at the top and the foot of each page.
+    # What is printed at the top and the foot of each page, and the file's name.
     running_titles: list[str] = field(default_factory=list)
     filters: list[Filter] = field(default_factory=list)
     # How many groups each grouped row is in.
@@ -46,6 +46,16 @@ class Markings:
             within = (index for index in self.hidden if index in one.rows and index < len(rows))
             self.out_of_sight.update(index for index in within if one.would_hide(rows[index]))
         self.hidden -= self.out_of_sight
+
+    def spread_down(self, merged: Iterable[tuple[range, int]]) -> None:
+        """A merged cell's value is read on each of its rows, and so are its marks."""
+        for rows, column in merged:
+            if column in self.struck.get(rows[0], ()):
+                for index in rows:
+                    self.struck[index].add(column)
+            if comment := self.comments.get(rows[0], {}).get(column):
+                for index in rows:
+                    self.comments[index].setdefault(column, comment)
 
     def _groups(self) -> Iterator[list[int]]:
         for level in set(self.levels.values()):

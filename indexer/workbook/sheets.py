@@ -33,6 +33,8 @@ class Sheet:
     hidden: bool = False
     # From a CSV, where a separator too many moves the cells after it.
     is_text: bool = False
+    # The rows and the column of each merged cell.
+    merged: list[tuple[range, int]] = field(default_factory=list)
     # Read only for catalogues.
     markings: Markings = field(default_factory=Markings)
 
@@ -99,7 +101,8 @@ def _sheet(name: str, values: Iterable[Sequence[Any]], merged: Sequence[sparse.S
             for row in filter(None, rows[top + 1 : bottom + 1]):
                 row += [""] * (left + 1 - len(row))
                 row[left] = rows[top][left]
-    return Sheet(name, rows, hidden=is_hidden)
+    spans = [(range(top, min(bottom + 1, len(rows))), left) for (top, left), (bottom, _) in merged if top < len(rows)]
+    return Sheet(name, rows, hidden=is_hidden, merged=spans)
 
 
 def _without_blank_end(row: list[str]) -> list[str]:

@@ -18,6 +18,7 @@ from indexer.workbook.markings import add_markings
 from indexer.workbook.sheets import Sheet, read_sheets
 
 _ROWS_BEFORE_HEADINGS, _SAMPLE = 50, 200
+_DITTO = re.compile(r"""(?i)[-–( ]*(?:n\.?t\.?|như trên|["“”〃″]|'')[-–). ]*""")
 _TITLE, _DATE, _PATH, _MODE = Message("a title"), Message("a date"), Message("a path"), Message("an access mode")
 _TELLING_WORDS = {
     _MODE: "mat|che do|tiep can|truy cap|han che|cong khai|khai thac|su dung|access|restrict\\w*|secre\\w*|rights?",
@@ -105,7 +106,23 @@ def read_tables(workbook: Path, mappings: Mappings | None = None) -> list[Table]
     """One for each sheet that is not empty."""
     sheets = [sheet for sheet in read_sheets(workbook, is_heading) if any(map(any, sheet.rows))]
     add_markings(workbook, sheets)
-    return [_table(sheet, mappings or {}) for sheet in sheets]
+    tables = [_table(sheet, mappings or {}) for sheet in sheets]
+    for table in tables:
+        table.sheet.markings.running_titles.append(workbook.stem.replace("_", " "))
+        _write_out_dittos(table)
+    return tables
+
+
+def _write_out_dittos(table: Table) -> None:
+    """In the remarks, “nt” under “Mật” says that this one is secret too."""
+    levels = (table.columns.dossier, table.columns.document)
+    for column in (level["description"] for level in levels if "description" in level):
+        above = ""
+        for _, cells in table.filled_rows():
+            if column < len(cells) and cells[column]:
+                if above and _DITTO.fullmatch(cells[column]):
+                    cells[column] = above
+                above = cells[column]
 
 
 def read_together(workbooks: Sequence[Path], mappings: Mappings | None = None) -> list[Table]:

@@ -7,7 +7,7 @@ from indexer import vocabulary
 from indexer.dates import as_circular_writes, ends_of, is_undated, span_of
 from indexer.findings import Findings
 from indexer.formats.fields import NO_SECRECY, cited_number
-from indexer.formats.restrictions import gravest_warning, warns_of_more_than_conditions
+from indexer.formats.restrictions import gravest_warning, marks_in, warns_of_more_than_conditions
 from indexer.kinds import Access, strictest
 from indexer.messages import Message
 from indexer.text import fold
@@ -25,22 +25,17 @@ _EXCEL_DAY_ZERO = date(1899, 12, 30)
 _UNIT = re.compile(r"(?i) ?(?:tờ|trang|văn bản|tài liệu|vb|tl|tr)\.?$")
 _SHORT_YEAR = re.compile(r"(?:[0-9]{1,2}[-/.]){1,2}[0-9]{2}")
 _MAY_HOLD_A_REMARK = (
-    *("description", "codeNumber", "codeNotation", "inforSign"),
+    *("description", "arcFileCode", "notation", "codeNumber", "codeNotation", "typeName", "inforSign"),
     *("maintenance", "format", "numberOfPaper", "numberOfPage"),
 )
+_PROSE = ("title", "subject", "imageTitle", "movieTitle", "summary", "keyword")
+_ASKS_YES_OR_NO = re.compile(r"(?:tai lieu |ho so )?(?:han che|mat)\b")
 _ABBREVIATIONS = {"vv": "Vĩnh viễn", "v v": "Vĩnh viễn"}
 
 
 def whole_number(written: str) -> int | None:
     match = re.fullmatch(r"([0-9]{1,9})(?:[.,]0{1,2}|\.)?|([0-9]{1,3}(?:[., ][0-9]{3}){1,2})", written)
     return int(match[1] or re.sub("[., ]", "", match[2])) if match else None
-
-
-def _marks_in(title: str) -> list[str]:
-    """A title may well speak of secrets. A mark is in brackets, or is a few words that stand apart at an end."""
-    parts = re.split(r"\n| [-–—] ", title)
-    apart = [part for part in (parts[0], parts[-1]) if len(parts) > 1 and len(part.split()) <= 4]
-    return [*re.findall(r"[(\[]([^)\]]{1,60})[)\]]", title), *apart]
 
 
 class Values:
@@ -95,7 +90,7 @@ class Values:
         names = [name for name in ("mode", "secrecy") if self.row[name]]
         if fold(self.row["secrecy"]) in NO_SECRECY:  # it says that the record is not secret, and no more
             names = [name for name in names if name != "secrecy"]
-        readings = {name: vocabulary.access_of(self.row[name]) or Access.HELD for name in names}
+        readings = {name: self._mode_in(name) for name in names}
         for name in (name for name, access in readings.items() if access is Access.HELD):
             unknown = Message(
                 "The access mode “%(mode)s” is not understood, so the record is held.", mode=self.row[name]
@@ -107,15 +102,22 @@ class Values:
                 return self.hold_for(warning)
         return strictest(*readings.values()) if readings else None
 
+    def _mode_in(self, name: str) -> Access:
+        """Under “Độ mật” or “Hạn chế”, 1 is a yes or a degree, and not the code for open."""
+        is_of_modes = name == "mode" and not _ASKS_YES_OR_NO.match(fold(self.row.heading(self.row.columns[name])))
+        if not is_of_modes and whole_number(self.row[name]) in (1, 2):
+            return Access.HELD
+        return vocabulary.access_of(self.row[name]) or Access.HELD
+
     def hold_for(self, warning: str) -> Access:
         noted = Message("“%(words)s” may be a restriction, so the record is held.", words=warning[:100])
-        self.warn("restriction-in-note", noted, "description")
+        self.warn("restriction-in-note", noted, *(name for name in self.row.columns if warning in self.row.text(name)))
         return Access.HELD
 
     def _warning(self) -> str:
         """The statutory lists have no column for secrecy. It is noted in the remarks, a heading, or after a title."""
         row = self.row
-        marks = (mark for name in ("title", "subject") for mark in _marks_in(row.text(name)))
+        marks = (mark for name in _PROSE for mark in marks_in(row.text(name)))
         notes = (*map(row.text, _MAY_HOLD_A_REMARK), *marks, *row.asides)
         return gravest_warning([*notes, row.setting.warning, row.setting.part_warning])
 

@@ -23,7 +23,7 @@ _CODE_HEADINGS = (
     re.compile("ma luu tru|archival code|code|ma|ma (luu tru )?ho so tai lieu"),
     re.compile("ma (luu tru |so )?ho so( luu tru)?|(arc)?filecode"),
 )
-_LIKE_A_CODE = re.compile(r"(?=\S*[0-9])[\w./-]{3,300}")
+_LIKE_A_CODE = re.compile(r"(?!(?:1[89]|20)[0-9]{2}$)(?=\S*[0-9])[\w./-]{3,300}")
 
 
 class CodedRow(NamedTuple):

@@ -38,7 +38,20 @@ class Doubts:
             *(new if has_lost_one else self._returning(new)),
             *self._whole_scans(lost),
             *self._parts_of_whole_scans(),
+            *self._restricted_under_another_code(new),
         }
+
+    def _restricted_under_another_code(self, new: list[records.Record]) -> list[records.Record]:
+        """A list that is sent again with another year or fonds makes new codes for the same scans."""
+        restricted = set()
+        for batch in in_batches({file.sha256 for record in new for file in record.files}):
+            for sha256, row in self._db.execute(
+                sa.select(File.sha256, Record).join(File.record).where(File.sha256.in_(batch))
+            ):
+                within = (one for one in (row, *row.ancestors) if one.level != Level.FONDS)
+                if row not in self._former and any(map(matching.is_restricted_by_staff, within)):
+                    restricted.add(sha256)
+        return [record for record in new if any(file.sha256 in restricted for file in record.files)]
 
     def _parts_of_whole_scans(self) -> list[records.Record]:
         """Documents that get files of their own, in a dossier whose scan as one file staff have restricted."""

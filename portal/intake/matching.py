@@ -68,6 +68,10 @@ def recognised(rows: list[Record], files: dict[int, list[File]], arriving: list[
     for old, new in (
         (_unique((of_row(row), row) for row in present), _unique((of_record(one), one) for one in arriving)),
         (_unique((titled(row), row) for row in present), _unique((titled(one), one) for one in documents)),
+        (
+            _unique((files[row.id][0].sha256, row) for row in present if files.get(row.id)),
+            _unique((one.files[0].sha256, one) for one in documents if one.files),
+        ),
     ):
         taken = set(found.values())
         found = {record.code: old[key] for key, record in new.items() if key in old and old[key] not in taken} | found

@@ -203,3 +203,5 @@ def test_a_sheet_of_codes_with_no_heading_is_not_passed_over(tmp_path):
     (tmp_path / "a.xlsx").write_bytes(workbook({"A": [["Mã hồ sơ"], ["P1.1"]], "B": [["P1.2"], ["P1.3"]]}))
     with pytest.raises(Problem, match="Sheet B has no heading"):
         code_lists.rows_of(tmp_path / "a.xlsx")
+    (tmp_path / "b.xlsx").write_bytes(workbook({"A": [["Mã hồ sơ"], ["P1.1"]], "Bìa": [["Năm", 2015]]}))
+    assert len(code_lists.rows_of(tmp_path / "b.xlsx")) == 1

@@ -200,3 +200,38 @@ def test_a_whole_scan_is_held_while_a_list_of_documents_belongs_to_no_dossier(se
 def test_a_note_typed_in_the_column_of_subjects_holds_the_documents(send, shown):
     send(with_documents(document(1, "alpha"), ["", "", "", "TÀI LIỆU MẬT"], document(2, "bravo")))
     assert shown() == []
+
+
+def record_titled(db, title):
+    return db.scalars(sa.select(Record).filter_by(title=title)).one()
+
+
+@pytest.mark.parametrize("withdrawn", ["bravo", "hs1"])
+def test_a_withdrawn_scan_does_not_return_under_another_code(send, shown, db, withdrawn):
+    send(BOTH, SCANS)
+    access.set_withdrawn(db, record_titled(db, withdrawn), True, None, "")
+    db.commit()
+    send(BOTH, SCANS, fonds="P8")
+    assert "bravo" not in shown()
+    assert ("alpha" in shown()) == (withdrawn == "bravo")
+
+
+def test_a_document_that_staff_released_is_held_again_when_its_row_is_marked(send, shown, db):
+    def rows(mark):
+        headings = ["Số, ký hiệu hồ sơ", "Tiêu đề hồ sơ", "Trích yếu nội dung", "Chế độ sử dụng", "Độ mật"]
+        return {"S": [headings, ["01.VP", "hs1", "alpha", "01", ""], ["01.VP", "hs1", "bravo", "", mark]]}
+
+    send(rows(""), SCANS, access="")
+    access.set_access(db, [record_titled(db, "bravo")], Access.OPEN, None, "Đã xem")
+    db.commit()
+    assert "bravo" in shown()
+    send(rows("x"), SCANS, access="")
+    assert "bravo" not in shown()
+
+
+def test_a_request_follows_a_file_whose_document_is_renumbered_and_retitled(send, db, office):
+    send(with_documents(document(1, "alpah typo"), document(2, "bravo")), SCANS)
+    asked = office.ask("certified", record_titled(db, "alpah typo"))
+    moved = {"01.VP/1.pdf": make_pdf("new"), "01.VP/2.pdf": SCANS["01.VP/1.pdf"], "01.VP/3.pdf": SCANS["01.VP/2.pdf"]}
+    send(with_documents(document(1, "new"), document(2, "alpha"), document(3, "bravo")), moved)
+    assert office.fresh(asked).items[0].record.title == "alpha"

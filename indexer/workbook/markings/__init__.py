@@ -21,6 +21,7 @@ def add_markings(workbook: Path, sheets: Sequence[Sheet]) -> None:
             for sheet in sheets:
                 sheet.markings = by_name[sheet.name]
                 sheet.markings.tell_why_hidden(sheet.rows)
+                sheet.markings.spread_down(sheet.merged)
     except (ValueError, LookupError, *DAMAGE) as error:
         unread = Message(
             "The hidden rows and comments of %(file)s cannot be read. Open it, and save it as a new xlsx.",
