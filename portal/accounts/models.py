@@ -91,7 +91,8 @@ class User(Base):
     @property
     def has_a_way_in(self) -> bool:
         """Somebody who is known only from the counter has none."""
-        return bool(self.password_hash or self.oidc_subject or self.email_confirmed)
+        has_run_out = self.password_expires_at and self.password_expires_at < clock.now()
+        return bool((self.password_hash and not has_run_out) or self.oidc_subject or self.email_confirmed)
 
     @property
     def official_name(self) -> str:

@@ -22,7 +22,7 @@ from portal.archive import Archive, Db
 from portal.audit import service as audit
 from portal.catalogue.models import ClosedPage, File, Record
 from portal.catalogue.service import cited_as
-from portal.copies import equipment, making, originals, trials
+from portal.copies import equipment, making, originals, page_ranges, trials
 from portal.copies.codes import new_code
 from portal.copies.desk.key import ToSign
 from portal.copies.dip_documents import dip_document
@@ -142,7 +142,7 @@ class Workshop:
                 self._make_one(part, file, original)
             return
         copy, folder, seal = self.start([part.source(None)])
-        certified = making.Certifying(seal, None, part.record.code), self._certification(part)
+        certified = making.Certifying(seal, None, part.record.code), self._certification(part, None)
         add_file(copy, making.make_certification_sheet(folder, part.record.code, self.marks, certified).files[0])
 
     def _make_one(self, part: Part, file: File, original: Path) -> None:
@@ -159,7 +159,9 @@ class Workshop:
             source = subject.original(originals.without_closed_pages(self.archive, file, original))
             given = source, folder, file_stem(part.record, file), self.marks
             if copy.on_paper:
-                made = making.make_printout(*given, (certifying, self._certification(part)) if certifying else None)
+                made = making.make_printout(
+                    *given, (certifying, self._certification(part, file)) if certifying else None
+                )
             else:
                 made = making.make_copy(*given, certifying)
         trials.forget_failure(self.archive, subject)
@@ -167,8 +169,9 @@ class Workshop:
         for path in made.files:
             add_file(copy, path, pages=made.pages if path == made.files[0] else 0)
 
-    def _certification(self, part: Part) -> making.Certification:
-        record = part.record
+    def _certification(self, part: Part, file: File | None) -> making.Certification:
+        record, chosen = part.record, page_ranges.chosen_pages(part.pages)
+        closed = sorted(page for page in (file.closed_pages if file else ()) if not chosen or page in chosen)
         dossier = next((one for one in (record, *reversed(record.ancestors)) if one.level == Level.DOSSIER), None)
         return making.Certification(
             title=" – ".join(filter(None, (cited_as(record), record.title))),
@@ -180,6 +183,7 @@ class Workshop:
             recipient=self.order.recipient,
             copies=self.order.copies,
             place=self.archive.settings.archive_place,
+            closed=page_ranges.written(closed),
         )
 
     def _make_dip(self, parts: Sequence[Part]) -> None:

@@ -4,9 +4,9 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from indexer.kinds import Level, is_recording
+from indexer.kinds import Access, Level, is_recording
 from portal.accounts.models import ORDINARY_CATEGORY
-from portal.catalogue.models import Record
+from portal.catalogue.models import Record, Standing
 from portal.copies.models import Kind
 from portal.copies.page_ranges import chosen_pages
 from portal.fees.models import Charge, Tariff
@@ -62,8 +62,15 @@ def page_count(wanted: Wanted) -> int | None:
     return wanted.counted_pages if None in counts else sum(filter(None, counts))
 
 
+def _is_free_to_read(record: Record) -> bool:
+    is_in_a_free_fonds = record.fonds is not None and record.fonds.standing == Standing.FREE
+    return is_in_a_free_fonds and record.access == Access.OPEN and bool(record.content)
+
+
 def _reading(wanted: Wanted) -> Iterator[tuple[Charge, str, int | None]]:
     record = wanted.record
+    if _is_free_to_read(record):
+        return
     if (length := minutes(wanted)) != 0:
         yield Charge.READ_MINUTE, record.code, length
     elif record.level == Level.DOSSIER:

@@ -11,10 +11,11 @@ from portal.accounts import identity
 from portal.accounts import service as accounts
 from portal.accounts.models import AccountState, User
 from portal.archive import Db
+from portal.audit import service as audit
 from portal.fees.pricing import Wanted
-from portal.requests import deciding, lifecycle, ordering
+from portal.requests import deciding, feedback, grants, lifecycle, ordering, service
 from portal.requests.lifecycle import Step
-from portal.requests.models import Request, State, Way
+from portal.requests.models import Item, Request, State, Way
 
 
 def plain_outside_code(typed: str) -> str:
@@ -35,7 +36,13 @@ def same_number(db: Db, given: accounts.Particulars) -> Sequence[User]:
 def quote(db: Db, reader: User, answers: ordering.Answers, chosen: Sequence[Wanted]) -> ordering.Quote:
     answers.pages = {one.record.code: one.pages for one in chosen if one.pages}
     ordering.check_service(db, reader, answers)
-    offer = ordering.quote(db, reader, answers, [one.record for one in chosen])
+    counted = {one.record.id: one.counted_pages for one in chosen}
+    offer = ordering.quote(db, reader, answers, [one.record for one in chosen], counted)
+    if record := next((record for record, cause in offer.left_out if cause == ordering.ALREADY_ASKED), None):
+        earlier = ", ".join(item.request.code for item in grants.open_items(db, reader, record))
+        raise Problem(
+            Message("The reader has asked for %(code)s already: %(earlier)s.", code=record.code, earlier=earlier)
+        )
     offer.require_all()
     if not offer.wanted and not answers.kind.has_a_brief:
         raise Problem(Message("Choose at least one record."))
@@ -46,21 +53,19 @@ def enter(db: Db, reader: User, answers: ordering.Answers, chosen: Sequence[Want
     """Staff have seen the person's papers, so an account that still waits is issued."""
     if reader.id == entry.officer.id:
         raise Problem(Message("Nobody decides their own request."))
-    entry = replace(entry, outside_code=plain_outside_code(entry.outside_code))
     if entry.way == Way.PORTAL:
+        entry = replace(entry, outside_code=plain_outside_code(entry.outside_code))
         _check_portal_code(db, entry.outside_code)
     if reader.state == AccountState.PENDING:
         accounts.set_state(db, entry.officer, reader, AccountState.ACTIVE, quietly=True)
     request = ordering.send(db, reader, answers, quote(db, reader, answers, chosen), entry)
     if needs_a_password(request) and not reader.login:
         cannot = Message(
-            "This is delivered online, so the reader needs a phone number or an e-mail address to sign in with."
+            "This is delivered online, so the reader needs a phone number or an e-mail address to sign in with. "
+            "If they have an account, add one under “Accounts”."
         )
         raise Problem(cannot)
     request.accepted_category = answers.category
-    counted = {one.record.id: one.counted_pages for one in chosen}
-    for item in request.items:
-        item.counted_pages = counted.get(item.record_id or 0)
     return request
 
 
@@ -72,7 +77,10 @@ def needs_a_password(request: Request) -> bool:
 def _check_portal_code(db: Db, code: str) -> None:
     if not code:
         raise Problem(Message("Give the portal's code for this request."), "outside_code")
-    if earlier := db.scalar(sa.select(Request.code).where(Request.way == Way.PORTAL, Request.outside_code == code)):
+    if code.startswith(("YC-", feedback.PREFIX)):  # /status could not tell them apart
+        raise Problem(Message("That is one of our own codes. Give the portal's."), "outside_code")
+    same = Request.way == Way.PORTAL, Request.outside_code == code, Request.items.any(Item.state != State.CANCELLED)
+    if earlier := db.scalar(sa.select(Request.code).where(*same)):
         raise Problem(Message("That code was entered already, as %(code)s.", code=earlier), "outside_code")
 
 
@@ -86,3 +94,21 @@ def approve_what_is_open(db: Db, request: Request, actor: User) -> None:
         deciding.Decision(item.id, step, edition=item.edition) for item, step in steps if step != Step.REFUSE
     ]:
         deciding.decide(db, request.id, actor, decisions)
+
+
+def can_be_cancelled(request: Request) -> bool:
+    """By staff. A reader who sent it online cancels it there."""
+    return request.way != Way.ONLINE and bool(request.items_in(*service.CANCELLABLE))
+
+
+def cancel(db: Db, request_id: int, actor: User, reason: str) -> None:
+    request = lifecycle.lock_to_decide(db, request_id, actor)
+    if not can_be_cancelled(request):
+        raise Problem(Message("Nothing in this request can still be cancelled."))
+    if not reason:
+        raise Problem(Message("Give the reason. It goes into the audit log."))
+    items = request.items_in(*service.CANCELLABLE)
+    lifecycle.lose(db, items, Step.CANCEL)
+    lifecycle.set_deadline(db, request)
+    lifecycle.tell(db, request, Message("The archive has cancelled %(count)s item(s).", count=len(items)), reason)
+    audit.log(db, "request.cancelled", actor.id, request.code, reason)

@@ -126,12 +126,15 @@ def hand_over(db: Db, request_id: int, item_ids: Collection[int], actor: User, r
     if actor.id == request.reader_id:
         raise Problem(Message("Nobody decides their own request."))
     items = [item for item in request.items if item.id in item_ids]
+    if any(item.state == State.HANDED_OVER for item in items):
+        raise Problem(lifecycle.JUST_DEALT_WITH)
     made = grants.by_item(db, request)
     results = [copy for item in items for copy in made.get(item.id, ()) if not copy.on_paper]
     if not items or not all(map(setbacks.may_hand_over, items)) or not all(map(copies.is_permitted, results)):
         raise Problem(Message("There is nothing to hand over, or a record has just been restricted."))
-    if any(printouts.lacks_certification(item, made.get(item.id, ())) for item in items):
-        raise Problem(Message("Print each certified copy first. That gives it its code, and its row in the register."))
+    for item in items:
+        if obstacle := printouts.obstacle_to_handing_over(item, made.get(item.id, ())):
+            raise Problem(obstacle)
     for item in items:
         lifecycle.move(item, Step.HAND_OVER)
         audit.log(db, "handed over", actor.id, request.code, request.kind, item.record_id)

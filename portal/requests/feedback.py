@@ -1,5 +1,7 @@
 """Ratings, complaints, and objections by people who are named in a record."""
 
+from datetime import timedelta
+
 import sqlalchemy as sa
 
 from indexer.messages import Message, Problem
@@ -7,12 +9,13 @@ from portal import clock
 from portal.accounts.models import Role, User
 from portal.archive import Db
 from portal.audit import service as audit
-from portal.copies.codes import new_code
+from portal.copies.codes import new_code, normal_code
 from portal.notices import service as notices
 from portal.requests import lifecycle
 from portal.requests.models import Feedback, FeedbackKind, Request
 
 PREFIX = "PA-"
+_SAME_SENDING = timedelta(minutes=10)
 UNANSWERED = Feedback.kind != FeedbackKind.RATING, Feedback.answered_at.is_(None)
 # A complaint may be about an archivist, so they do not read those.
 READERS = {
@@ -43,8 +46,22 @@ def rate(db: Db, request_id: int, score: int, text: str) -> None:
     _add(db, FeedbackKind.RATING, request.reader_id, request.code, text).score = score
 
 
+def _just_sent(db: Db, kind: FeedbackKind, sender: str, about: str, text: str) -> Feedback | None:
+    db.wait_for_turn("feedback")
+    lately = sa.select(Feedback).filter_by(kind=kind, about=about).where(Feedback.at > clock.now() - _SAME_SENDING)
+    decrypt = db.archive.keys.decrypt
+    same = (
+        one
+        for one in db.scalars(lately)
+        if (decrypt(one.sender_encrypted), decrypt(one.text_encrypted)) == (sender, text)
+    )
+    return next(same, None)
+
+
 def send(db: Db, kind: FeedbackKind, user: User | None, sender: str, about: str, text: str) -> Feedback:
     """An objection hides nothing by itself: anybody can send one."""
+    if earlier := _just_sent(db, kind, sender, about, text):
+        return earlier
     given = _add(db, kind, user.id if user else None, about, text)
     given.sender_encrypted = db.archive.keys.encrypt(sender)
     news = Message("A complaint or an objection awaits an answer.")
@@ -53,7 +70,8 @@ def send(db: Db, kind: FeedbackKind, user: User | None, sender: str, about: str,
     return given
 
 
-def find(db: Db, code: str) -> Feedback | None:
+def find(db: Db, typed: str) -> Feedback | None:
+    code = PREFIX + normal_code(typed.removeprefix("PA"))
     return db.scalar(sa.select(Feedback).where(Feedback.code == code, Feedback.kind != FeedbackKind.RATING))
 
 

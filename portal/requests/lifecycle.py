@@ -1,6 +1,7 @@
 """The life of a requested item, as one table. Nothing else writes an item's state."""
 
 from collections.abc import Collection, Iterable, Sequence
+from datetime import date
 from enum import Enum, auto
 from typing import Any
 
@@ -177,13 +178,18 @@ def set_deadline(db: Db, request: Request) -> None:
     if not (waiting := owed_by_the_archive(request)):
         request.answered_at, request.paused_on = request.answered_at or clock.now(), None
         return
+    due_on = min(days_due(db, request, waiting))
+    request.due_on, request.answered_at = max(due_on, request.extended_to or due_on), None
+
+
+def days_due(db: Db, request: Request, items: Sequence[Item]) -> list[date]:
+    """Open and conditional items of one request have different ones."""
     periods = {
         (clock.day_of(item.renewed_at or request.submitted_at), _days_for(db, item) + item.waited_days)
-        for item in waiting
+        for item in items
     }
     calendar = Calendar(db)
-    due_on = min(calendar.after(start, days) for start, days in periods)
-    request.due_on, request.answered_at = max(due_on, request.extended_to or due_on), None
+    return [calendar.after(start, days) for start, days in periods]
 
 
 def resume(db: Db, request: Request) -> None:

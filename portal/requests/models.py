@@ -179,6 +179,10 @@ class Request(Base):
     finds: Mapped[list["Find"]] = relationship(order_by="Find.id")
 
     @property
+    def received_on(self) -> date:
+        return clock.day_of(self.submitted_at)
+
+    @property
     def official_principal(self) -> str:
         """For papers. An organisation's name has only its first capital added."""
         is_a_person = self.acting_for == ActingFor.RELATIVE

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import secrets
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
@@ -28,6 +28,7 @@ ON_PAPER = (Delivery.COUNTER, Delivery.POST)
 NO_SIGNED_COPIES = Message(
     "The archive cannot sign digital copies yet. Choose a certified copy on paper, or a plain copy."
 )
+ALREADY_ASKED = Message("You have already asked for this. See your requests.")
 NEEDS_EVIDENCE = Message("Attach a paper that shows your priority, such as a student card.")
 _MOST_BEFORE_ISSUE = 3
 _REMEMBERED_FOR = timedelta(days=365)
@@ -172,7 +173,7 @@ def check_purpose(db: Db, user: User | None, answers: Answers) -> None:
 
 def _obstacle(record: Record, answers: Answers, open_ids: set[int]) -> Message | None:
     if record.id in open_ids:
-        return Message("You have already asked for this. See your requests.")
+        return ALREADY_ASKED
     if record.is_damaged:
         return Message("The digital file is damaged. Please ask the archive about the original.")
     if answers.kind == Kind.DIP and not record.content:
@@ -188,18 +189,21 @@ def _obstacle(record: Record, answers: Answers, open_ids: set[int]) -> Message |
     return None
 
 
-def quote(db: Db, user: User, answers: Answers, picked: Sequence[Record]) -> Quote:
+def quote(
+    db: Db, user: User, answers: Answers, picked: Sequence[Record], counted: Mapping[int, int | None] | None = None
+) -> Quote:
+    """`counted` has the pages that staff counted, by record."""
     open_ids = grants.already_asked(db, user, answers.kind, answers.delivery in ON_PAPER, answers.pages)
     wanted, left_out = [], []
     for record in [] if answers.kind.has_a_brief else basket.unfolded(db, picked):
         if obstacle := _obstacle(record, answers, open_ids):
             left_out.append((record, obstacle))
         else:
-            wanted.append(pricing.Wanted(record, checked_pages(record, answers.pages.get(record.code, ""))))
+            pages = checked_pages(record, answers.pages.get(record.code, ""))
+            wanted.append(pricing.Wanted(record, pages, (counted or {}).get(record.id)))
     terms = lifecycle.terms(answers.kind, answers.delivery, answers.category, answers.copies)
-    charged = [one for one in wanted if standing_for(one.record, answers.kind) != Standing.FREE]
     seen = json.dumps([asdict(answers), [one.record.id for one in wanted]], sort_keys=True)
-    lines = pricing.price(tariff.in_force(db), terms, charged)
+    lines = pricing.price(tariff.in_force(db), terms, wanted)
     return Quote(wanted, left_out, lines, hashlib.sha256(seen.encode()).hexdigest())
 
 
@@ -241,7 +245,13 @@ def send(db: Db, user: User, answers: Answers, offer: Quote, entry: Entry | None
     check_service(db, user, answers)
     check_purpose(db, None if entry else user, answers)
     items = [
-        Item(record=one.record, edition=one.record.edition, pages=one.pages, state=State.SUBMITTED)
+        Item(
+            record=one.record,
+            edition=one.record.edition,
+            pages=one.pages,
+            counted_pages=one.counted_pages,
+            state=State.SUBMITTED,
+        )
         for one in offer.wanted
     ]
     if not items and not answers.kind.has_a_brief:

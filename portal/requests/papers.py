@@ -6,13 +6,15 @@ from portal.accounts.service import id_number_of
 from portal.archive import Db
 from portal.copies.models import Kind
 from portal.fees import service as fees
-from portal.fees.models import Payment
+from portal.fees.models import Invoice, Payment
 from portal.printing import Block, Fields, Letterhead, QrCode, Signatures, Table, Text, Title
 from portal.printing.layout import dateline
 from portal.requests import lifecycle, searching, slips, telling, texts
 from portal.requests.models import Item, Request, Slip, SlipKind, State
 from portal.requests.service import shown_state
 from portal.translation import dong, translate
+
+_NO_LONGER_PROVIDED = "Tài liệu không còn được cung cấp"
 
 
 def _vi(message: Message) -> str:
@@ -24,7 +26,7 @@ def _row(number: int, item: Item) -> list[str]:
     if record is None:
         named = ["", item.request.brief.get("subject", "")]
     else:
-        named = [record.code, record.title] if record.visible else ["", "Tài liệu không còn được cung cấp"]
+        named = [record.code, record.title] if record.visible else ["", _NO_LONGER_PROVIDED]
     return [
         str(number),
         *named,
@@ -56,14 +58,26 @@ def request_form(db: Db, request: Request) -> tuple[str, list[Block]]:
     ]
     rows = [_row(number, item) for number, item in enumerate(request.items, 1)]
     return title, [
-        Letterhead(
-            settings.archive_name, request.code, dateline(clock.day_of(request.submitted_at), settings.archive_place)
-        ),
+        Letterhead(settings.archive_name, request.code, dateline(request.received_on, settings.archive_place)),
         Title(title),
         Fields([pair for pair in facts if pair[1]]),
         Table(["TT", "Mã lưu trữ", "Tiêu đề, trích yếu", "Trang", "Tình trạng"], rows, [1, 4.4, 6, 1.5, 2.8]),
         Signatures(["VIÊN CHỨC LƯU TRỮ\n(Ký, ghi rõ họ tên)", "NGƯỜI YÊU CẦU, NGƯỜI NHẬN\n(Ký, ghi rõ họ tên)"]),
     ]
+
+
+def _items_on(request: Request, issued: Slip) -> list[Block]:
+    headings = ["TT", "Mã lưu trữ", "Tiêu đề, trích yếu", "Trang"]
+    if issued.kind == SlipKind.RECEIPT:
+        return [Table(headings, [_row(at, item)[:4] for at, item in enumerate(request.items, 1)], [1, 4.4, 6, 1.5])]
+    by_then = [item for item in request.items_in(State.REFUSED) if (item.decided_at or issued.at) <= issued.at]
+    if issued.kind != SlipKind.REFUSAL or not by_then:
+        return []
+    rows = [
+        [*_row(at, item)[:4], lifecycle.public_reason(item) or _NO_LONGER_PROVIDED]
+        for at, item in enumerate(by_then, 1)
+    ]
+    return [Table([*headings, "Lý do"], rows, [1, 3.6, 4.4, 1.5, 6.4])]
 
 
 def slip(db: Db, request: Request, issued: Slip) -> tuple[str, list[Block]]:
@@ -72,32 +86,47 @@ def slip(db: Db, request: Request, issued: Slip) -> tuple[str, list[Block]]:
         "co_quan": settings.archive_name,
         "ho_ten": request.reader.official_name,
         "ma_yeu_cau": request.code,
-        "ngay_nhan": clock.written_day(clock.day_of(request.submitted_at)),
+        "ngay_nhan": clock.written_day(request.received_on),
         "ngay_hen": clock.written_day(issued.due_on),
         "vien_chuc": issued.officer,
         "ly_do": issued.reason,
     }
-    title, *paragraphs = texts.lines_of(texts.filled(issued.wording, values))
+    title, *paragraphs = texts.lines_of(texts.filled(issued.wording, values)) or [_vi(labels.SLIP[issued.kind])]
     facts = [
         ("Mã thủ tục hành chính", slips.PROCEDURE),
         ("Hình thức sử dụng", _vi(labels.KIND[request.kind])),
         ("Mã hồ sơ bên ngoài", request.outside_code),
+        ("Địa chỉ nhận", request.address),
         ("Viên chức phụ trách", issued.officer),
         ("Liên hệ", ", ".join(filter(None, (settings.archive_phone, settings.archive_email)))),
     ]
-    items = {SlipKind.RECEIPT: request.items, SlipKind.REFUSAL: request.items_in(State.REFUSED)}.get(issued.kind, [])
-    rows = [_row(number, item) for number, item in enumerate(items, 1)]
-    columns = 5 if issued.kind == SlipKind.REFUSAL else 4
-    headings, widths = ["TT", "Mã lưu trữ", "Tiêu đề, trích yếu", "Trang", "Lý do"], [1, 4.4, 6, 1.5, 4]
     return title, [
         Letterhead(settings.archive_name, request.code, dateline(clock.day_of(issued.at), settings.archive_place)),
         Title(title),
         *map(Text, paragraphs),
         Fields([pair for pair in facts if pair[1]]),
-        *([Table(headings[:columns], [row[:columns] for row in rows], widths[:columns])] if rows else []),
+        *_items_on(request, issued),
         QrCode(settings.base_url + telling.status_path(db, request), "Quét mã để xem tiến độ và đánh giá dịch vụ"),
         Signatures(["NGƯỜI YÊU CẦU\n(Ký, ghi rõ họ tên)", "VIÊN CHỨC LƯU TRỮ\n(Ký, ghi rõ họ tên)"]),
     ]
+
+
+def _fee_table(request: Request, invoice: Invoice, total: int) -> Table:
+    rows = [
+        [
+            f"{_vi(labels.CHARGE[line['charge']])}\n{line['code']}".strip(),
+            str(line["quantity"]),
+            dong(line["rate"]) + (f" × {line['multiple']}" if line["multiple"] > 1 else ""),
+            f"{line['percent']}%",
+            dong(line["amount"]),
+        ]
+        for line in lifecycle.public_lines(request, invoice)
+    ]
+    return Table(
+        ["Nội dung", "Số lượng", "Đơn giá", "Mức thu", "Thành tiền"],
+        [*rows, ["Tổng cộng", "", "", "", dong(total)]],
+        [6, 1.7, 2.4, 1.7, 2.4],
+    )
 
 
 def notice(db: Db, request: Request) -> tuple[str, list[Block]]:
@@ -113,7 +142,10 @@ def notice(db: Db, request: Request) -> tuple[str, list[Block]]:
         blocks.append(Text(f"Chúng tôi đã tìm được các tài liệu dưới đây. {searching.public_answer(request)}"))
         blocks.append(Table(["TT", "Mã lưu trữ", "Tiêu đề, trích yếu", "Trang"], rows, [1, 4.4, 6, 1.5]))
         blocks.append(Text("Để đọc hoặc xin cấp bản sao, xin ông/bà liên hệ phòng đọc và nêu mã yêu cầu ở trên."))
-    for invoice in filter(fees.is_payable, request.invoices):
+    elif request.items_in(State.ANSWERED) and not request.finds:
+        blocks.append(Text(f"Chúng tôi không tìm thấy tài liệu có thể cung cấp. Phạm vi đã tra tìm: {request.answer}"))
+    for invoice in (payable := list(filter(fees.is_payable, request.invoices))):
+        blocks.append(_fee_table(request, invoice, invoice.fee))
         to_pay = [
             ("Phí phải nộp", dong(invoice.fee)),
             ("Hạn nộp", f"hết ngày {clock.written_day(invoice.deadline)}"),
@@ -127,7 +159,7 @@ def notice(db: Db, request: Request) -> tuple[str, list[Block]]:
     link = settings.base_url + telling.status_path(db, request)
     return title, [
         *blocks,
-        QrCode(link, "Quét mã để xem tiến độ và nộp phí"),
+        QrCode(link, "Quét mã để xem tiến độ" + (" và nộp phí" if payable else "")),
         Signatures(["VIÊN CHỨC LƯU TRỮ\n(Ký, ghi rõ họ tên)"]),
     ]
 
@@ -135,16 +167,6 @@ def notice(db: Db, request: Request) -> tuple[str, list[Block]]:
 def receipt(db: Db, request: Request, payment: Payment) -> tuple[str, list[Block]]:
     """For a payment from before there were numbered receipts."""
     invoice, settings, title = payment.invoice, db.settings, "GIẤY XÁC NHẬN THU PHÍ SỬ DỤNG TÀI LIỆU LƯU TRỮ"
-    rows = [
-        [
-            f"{_vi(labels.CHARGE[line['charge']])}\n{line['code']}".strip(),
-            str(line["quantity"]),
-            dong(line["rate"]) + (f" × {line['multiple']}" if line["multiple"] > 1 else ""),
-            f"{line['percent']}%",
-            dong(line["amount"]),
-        ]
-        for line in lifecycle.public_lines(request, invoice)
-    ]
     return title, [
         Letterhead(
             settings.archive_name, invoice.code, dateline(clock.day_of(payment.received_at), settings.archive_place)
@@ -158,11 +180,7 @@ def receipt(db: Db, request: Request, payment: Payment) -> tuple[str, list[Block
                 ("Thời gian ghi nhận", clock.written_time(payment.received_at)),
             ]
         ),
-        Table(
-            ["Nội dung", "Số lượng", "Đơn giá", "Mức thu", "Thành tiền"],
-            [*rows, ["Tổng cộng", "", "", "", dong(payment.amount)]],
-            [6, 1.7, 2.4, 1.7, 2.4],
-        ),
+        _fee_table(request, invoice, payment.amount),
         Text(
             "Giấy này xác nhận việc thanh toán, không thay cho biên lai thu phí theo pháp luật về hóa đơn, chứng từ.",
             small=True,

@@ -25,9 +25,17 @@ def to_print(item: Item) -> list[File | None]:
     return [file for file in item.record.files_for(item.pages) if not is_recording(file.media_type)]
 
 
-def lacks_certification(item: Item, made: Sequence[Copy]) -> bool:
-    """Certified paper that is not in the register could be neither verified nor revoked."""
-    return item.request.kind == Kind.CERTIFIED and any(_printed(made, file) is None for file in to_print(item))
+def obstacle_to_handing_over(item: Item, made: Sequence[Copy]) -> Message | None:
+    """Paper that is not in the register could be neither verified nor revoked, and may show a page that is closed."""
+    if all(_printed(made, file) for file in to_print(item)):
+        return None
+    if void_among(made):
+        return Message("What was printed before is void. Destroy it, and print it again.")
+    return Message("Print each copy first. That gives it its row in the register.")
+
+
+def void_among(made: Sequence[Copy]) -> list[Copy]:
+    return [copy for copy in made if copy.on_paper and (copy.revoked_at or holds_a_closed_page(copy))]
 
 
 def printout(db: Db, item: Item, file: File | None, actor: User) -> Copy:
@@ -62,5 +70,5 @@ def register_photocopies(db: Db, request_id: int, item_ids: Collection[int], act
 
 def _printed(made: Sequence[Copy], file: File | None) -> Copy | None:
     wanted = (file.sha256, file.position) if file else ("", 0)
-    usable = (copy for copy in made if copy.on_paper and not copy.revoked_at and not holds_a_closed_page(copy))
+    usable = (copy for copy in made if copy.on_paper and not void_among([copy]))
     return next((copy for copy in usable if (copy.sources[0].sha256, copy.sources[0].position) == wanted), None)

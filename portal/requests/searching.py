@@ -102,7 +102,7 @@ def order_finds(db: Db, request_id: int, kind: Kind, find_ids: Collection[int]) 
 
 
 def letter(db: Db, request: Request) -> list[Block]:
-    settings, received_on = db.settings, clock.written_day(clock.day_of(request.submitted_at))
+    settings, received_on = db.settings, clock.written_day(request.received_on)
     names = {**CLUES, "subject": Message("Subject")}
     return [
         Letterhead(settings.archive_name, request.code, dateline(clock.today(), settings.archive_place)),

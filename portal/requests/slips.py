@@ -16,6 +16,8 @@ _LONGEST_EXTENSION = timedelta(days=90)
 
 def issue(db: Db, request: Request, kind: SlipKind, reason: str = "") -> None:
     wording = texts.text_of(db, kind)
+    # A receipt lists every item, so it promises the day of the last.
+    due_on = max(lifecycle.days_due(db, request, request.items)) if kind == SlipKind.RECEIPT else request.due_on
     db.add(
         Slip(
             request_id=request.id,
@@ -23,7 +25,7 @@ def issue(db: Db, request: Request, kind: SlipKind, reason: str = "") -> None:
             wording=wording,
             reason=reason,
             officer=request.officer,
-            due_on=request.due_on,
+            due_on=due_on,
         )
     )
 
@@ -41,6 +43,8 @@ def _taken_up(db: Db, request_id: int, actor: User, reason: str) -> Request:
 def ask_to_complete(db: Db, request_id: int, actor: User, what: str) -> None:
     """The deadline stands still until the reader writes."""
     request = _taken_up(db, request_id, actor, what)
+    if request.paused_on and request.slips and request.slips[-1].reason == what:  # a double click
+        return
     request.paused_on, request.awaits_reply = request.paused_on or clock.today(), False
     issue(db, request, SlipKind.COMPLETION, what)
     lifecycle.tell(db, request, Message("Please complete it. Its page says what we need."), what)

@@ -2,7 +2,6 @@
 
 from datetime import date
 
-from portal import clock
 from portal.accounts.models import ORDINARY_CATEGORY
 from portal.accounts.service import id_number_of
 from portal.archive import Db
@@ -25,7 +24,7 @@ def order_for(db: Db, item: Item) -> Order:
         last_day=item.last_day,
         request_id=request.id,
         request_code=request.code,
-        request_date=clock.day_of(request.submitted_at),
+        request_date=request.received_on,
         purpose=request.purpose,
         category=request.accepted_category or ORDINARY_CATEGORY,
         research_topic=request.research_topic,

@@ -30,6 +30,14 @@ for (const button of document.querySelectorAll("[data-reveals]")) {
   input.form.addEventListener("submit", () => reveal(false));
 }
 
+// To give pages is to choose the record. A fee that was worked out for other answers is taken away.
+for (const row of document.querySelectorAll(".picked")) {
+  row.querySelector("[name^=pages-]")?.addEventListener("input", ({ target }) => {
+    if (target.value) row.querySelector("[name=record]").checked = true;
+  });
+}
+document.querySelector("form #fee")?.closest("form").addEventListener("input", () => document.getElementById("fee").replaceChildren());
+
 // Reload once the thing that the page waits for has happened, unless the reader is typing.
 const waiting = document.querySelector("[data-watch]");
 if (waiting) {

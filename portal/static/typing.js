@@ -46,11 +46,22 @@
     const asShown = new Map(fields.map((field) => [field, comeBackTo ? null : valueOf(field)]));
     // What the server has changed meanwhile is not typed over.
     const typedBefore = comeBackTo ? [] : fields.filter((field) => [null, valueOf(field)].includes(read()[key]?.changes[nameOf(field)]?.was));
-    for (const field of typedBefore) {
-      field[isTicked(field) ? "checked" : "value"] = read()[key].changes[nameOf(field)].is;
-      field.closest("details")?.setAttribute("open", "");
+    const { changes: kept } = read()[key] ?? {};
+    const bringBack = () => {
+      for (const field of typedBefore) {
+        field[isTicked(field) ? "checked" : "value"] = kept[nameOf(field)].is;
+        field.closest("details")?.setAttribute("open", "");
+      }
+      if (typedBefore.some((field) => !isTicked(field))) tell(form, restored, "");
+      else form.querySelector("[data-told]")?.remove();
+    };
+    // At a counter, what was typed may be about the visitor before.
+    if (!form.dataset.asksFirst) bringBack();
+    else if (typedBefore.length) {
+      const button = Object.assign(document.createElement("button"), { type: "button", className: "button quiet small", textContent: form.dataset.bringBack });
+      button.addEventListener("click", bringBack);
+      tell(form, form.dataset.asksFirst, "").append(" ", button);
     }
-    if (typedBefore.some((field) => !isTicked(field))) tell(form, restored, "");
 
     form.addEventListener("input", () => {
       const changed = fields.filter((field) => valueOf(field) !== asShown.get(field));

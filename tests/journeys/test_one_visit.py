@@ -218,3 +218,15 @@ def test_staff_are_warned_before_the_idle_limit_and_can_stay(db, office, person)
     archivist.press("Tiếp tục làm việc")
     expect(archivist.page.locator("#idle")).to_be_hidden()
     assert db.scalar(sa.select(SignIn.seen_at)) > clock.now() - timedelta(minutes=1)
+
+
+def test_the_counter_brings_back_an_unfinished_form_only_when_asked(record, office, person):
+    archivist = person(office.archivist, viewport=DESKTOP)
+    page = archivist.page
+    archivist.open("/staff/counter")
+    archivist.fill(full_name="Lê Văn Trước", phone="0912000111")
+    page.select_option("#category", "01")
+    archivist.open("/staff/counter")
+    assert (page.input_value("#phone"), page.input_value("#category")) == ("", "10")
+    page.get_by_role("button", name="Lấy lại").click()
+    assert (page.input_value("#phone"), page.input_value("#category")) == ("0912000111", "01")

@@ -25,7 +25,7 @@ from portal.fees import bank_lines, ledger, reversals
 from portal.fees import service as fees
 from portal.fees.models import BankLine, Channel, LedgerEntry, Movement, Payment, Receipt
 from portal.fees.transfers import WEBHOOK, Transfer
-from portal.requests import delivering, paying, remittances, service, setbacks, unpaying
+from portal.requests import delivering, paying, printouts, remittances, service, setbacks, unpaying
 from tests.support import records
 from tests.support.banks import books
 
@@ -145,8 +145,14 @@ def test_money_adds_up_after_any_rounds_restrictions_repeats_and_reversals(db, o
         @rule(index=st.integers(0, 2), how=st.sampled_from(["hand over", "give up", "cancel"]))
         def end(self, index, how):
             request, item, archivist = self.request, self.request.items[index], office.archivist
+
+            def print_and_hand_over():
+                for file in printouts.to_print(item) if setbacks.may_hand_over(item) else ():
+                    printouts.printout(db, item, file, archivist)
+                delivering.hand_over(db, request.id, [item.id], archivist, "")
+
             actions = {
-                "hand over": lambda: delivering.hand_over(db, request.id, [item.id], archivist, ""),
+                "hand over": print_and_hand_over,
                 "give up": lambda: setbacks.give_up(db, request.id, item.id, archivist, "Mất"),
                 "cancel": lambda: service.cancel(db, request.id),
             }

@@ -105,6 +105,7 @@ def test_the_deadline_stops_for_the_reader_and_runs_until_the_result(db, office,
         assert all(
             part in slip_text(signed_in(office.reader), asked, "extension") for part in ("Máy in hỏng", "19/03/2027")
         )
+        archivist.get(f"/staff/paper/items/{asked.items[0].id}/0")
         archivist.post(f"/staff/requests/{asked.code}/hand-over", data={"item": asked.items[0].id})
         assert office.fresh(asked).answered_at
 

@@ -41,7 +41,10 @@ def test_a_hand_over_closes_only_what_the_screen_showed(db, office, signed_in):
     request = office.pay(first_round(db, office, "plain", delivery="counter"))
     shown = {"item": [item.id for item in request.items_in("to_hand_over")]}
     second_round(office, request)
-    signed_in(office.archivist).post(f"/staff/requests/{request.code}/hand-over", data=shown)
+    archivist = signed_in(office.archivist)
+    for item in office.fresh(request).items:
+        archivist.get(f"/staff/paper/items/{item.id}/0")
+    archivist.post(f"/staff/requests/{request.code}/hand-over", data=shown)
     assert office.states(request) == ["handed_over", "to_hand_over"]
 
 

@@ -29,6 +29,8 @@ class Certification:
     recipient: str = ""
     copies: int = 1
     place: str = ""
+    # Those of the pages that are closed, and stand as notices.
+    closed: str = ""
 
 
 def comment_blocks(pdf: Pdf, numbers: Sequence[int]) -> list[Block]:
@@ -47,6 +49,8 @@ def certification_blocks(
 ) -> list[Block]:
     """`page_count` is 0 for a record that is not digitised, and is photocopied."""
     source = "tài liệu lưu trữ số" if page_count else "tài liệu lưu trữ"
+    # Only whoever made a photocopy knows which sheets it has.
+    copied = stated.pages or ("Toàn bộ" if page_count else "")
     facts = [
         ("Tài liệu", stated.title),
         ("Mã lưu trữ", archival_code),
@@ -54,7 +58,7 @@ def certification_blocks(
         ("Mục lục số", stated.inventory),
         ("Hồ sơ số", stated.dossier),
         ("Tờ số", stated.sheets),
-        ("Trang được sao", stated.pages or "Toàn bộ"),
+        ("Trang được sao", f"{copied}, trừ trang {stated.closed} không phục vụ" if stated.closed else copied),
         ("Số trang", str(page_count or "")),
         ("Cấp cho", stated.recipient),
         ("Số lượng bản", f"{stated.copies:02}"),

@@ -35,7 +35,7 @@ def _request(typed: str) -> Request | None:
         if found := lifecycle.find(db(), f"YC-{year}-{int(number):06}" + (f"-{series}" if series else "")):
             return found
     from_the_portal = sa.select(Request.code).where(Request.way == Way.PORTAL, Request.outside_code == typed)
-    return lifecycle.find(db(), db().scalar(from_the_portal) or typed)
+    return lifecycle.find(db(), db().scalar(from_the_portal.order_by(Request.id.desc()).limit(1)) or typed)
 
 
 def _has_the_key(asked: Request) -> bool:
@@ -54,7 +54,7 @@ def _to_pay(asked: Request) -> list[tuple[Invoice, str | None]]:
 @allow(Who.ANYONE)
 def show() -> ResponseReturnValue:
     typed = plain_outside_code(forms.tidy(request.args.get("code"))[:100])
-    sent = feedback.find(db(), typed) if typed.startswith(feedback.PREFIX) else None
+    sent = feedback.find(db(), typed) if typed.startswith("PA") else None
     asked = _request(typed) if typed and not sent else None
     return render_template(
         "public/status/show.html",

@@ -1,6 +1,7 @@
 """The counter: one screen for a visitor, a letter, or a request from the national portal."""
 
-import sqlalchemy as sa
+from functools import partial
+
 from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
@@ -9,31 +10,36 @@ from portal.accounts import identity
 from portal.accounts import service as accounts
 from portal.accounts.models import AccountState, Role, User
 from portal.fees import vietqr
-from portal.requests import counter, grants, lifecycle, printouts
+from portal.requests import counter, grants, lifecycle, printouts, service
 from portal.requests.models import Request
 from portal.web import forms
-from portal.web.context import db, user
+from portal.web.context import archive, db, user
 from portal.web.language import say
 from portal.web.permissions import allow
 from portal.web.qr import qr_code
 from portal.web.slow_pages import slow
 from portal.web.staff import picking
-from portal.web.staff.counter_forms import CounterForm, VisitorForm
+from portal.web.staff.counter_forms import CounterForm, ReaderRow, VisitorForm
 
 blueprint = Blueprint("counter", __name__, url_prefix="/staff/counter")
 blueprint.add_app_template_test(counter.needs_a_password, "without_a_password")
+blueprint.add_app_template_test(counter.can_be_cancelled, "cancellable_by_staff")
 _CAN_BE_SERVED = User.state.in_([AccountState.ACTIVE, AccountState.PENDING])
 
 
 def _chosen_reader(form: CounterForm) -> User | None:
-    return db().scalar(sa.select(User).where(User.id.in_(form.reader.data[:1]), _CAN_BE_SERVED))
+    """Only among those that the name finds: to type another is to look for somebody else."""
+    return db().scalar(accounts.search(db(), form.who.data).where(User.id.in_(form.reader.data[:1]), _CAN_BE_SERVED))
 
 
 def _reader(form: CounterForm, visitor: VisitorForm) -> User:
     """The one who was chosen, or somebody new. They are kept only if the request is."""
-    if form.reader.data:
-        return _chosen_reader(form) or abort(404)
-    if not visitor.validate():
+    if reader := _chosen_reader(form):
+        seen = ReaderRow(reader.id).identity.data
+        if reader.state == AccountState.PENDING and seen not in (None, accounts.mark_of_identity(db(), reader)):
+            raise Problem(Message("The reader has just changed their name or number. Look at them again, then decide."))
+        return reader
+    if form.reader.data or not visitor.validate():
         raise Problem(Message("Choose the reader, or fill in their details."))
     given = visitor.particulars()
     if counter.same_number(db(), given) and form.warned_of.data != given.id_number:
@@ -85,22 +91,28 @@ def serve() -> ResponseReturnValue:
     matching = (
         db().scalars(accounts.search(db(), form.who.data).where(_CAN_BE_SERVED).limit(8)) if form.who.data else ()
     )
-    people = dict.fromkeys(filter(None, [*matching, _chosen_reader(form)]))
+    chosen = _chosen_reader(form)
+    people = dict.fromkeys(filter(None, [*matching, chosen]))
     return render_template(
         "staff/counter/enter.html",
         form=form,
         visitor_form=visitor,
         people=[(person, identity.masked(accounts.id_number_of(db(), person))) for person in people],
+        chosen=chosen,
+        mark_of_identity=partial(accounts.mark_of_identity, db()),
         picks=picking.picks(form),
         lines=lines,
     )
 
 
 def _recorded(asked: Request) -> str:
+    service.stop_charging_for_restricted(archive(), asked.id)
+    db().expire_all()
     transfers = {invoice.id: vietqr.for_invoice(db().settings, invoice) for invoice in asked.invoices}
     return render_template(
         "staff/counter/recorded.html",
         asked=asked,
+        id_number=accounts.id_number_of(db(), asked.reader),
         transfer_code=lambda invoice: (text := transfers[invoice.id]) and qr_code(text),
         to_print=printouts.to_print,
         copies=grants.by_item(db(), asked),

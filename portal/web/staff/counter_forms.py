@@ -24,6 +24,10 @@ class VisitorForm(account_forms.ParticularsForm):
     email = forms.text(Message("E-mail address"), 254, required=False, inputmode="email")
 
 
+class ReaderRow(forms.Row):
+    identity = fields.Fixed()
+
+
 class CounterForm(PickingForm, ServiceForm, OwnPurposeForm):
     key = fields.Fixed(default=lambda: secrets.token_hex(16))
     act = fields.Fixed(("price", "record", "serve"))

@@ -1,14 +1,11 @@
-"""The end of what is served at the counter or by post: it is handed over, or given up."""
+"""The end of what is served at the counter or by post: it is handed over, given up or cancelled."""
 
 from flask import Blueprint
 from flask.typing import ResponseReturnValue
 
 from indexer.messages import Message
 from portal.accounts.models import Role
-from portal.requests import (
-    delivering,
-    setbacks,
-)
+from portal.requests import counter, delivering, printouts, setbacks
 from portal.web.context import db, user
 from portal.web.forms import checked, done
 from portal.web.permissions import allow
@@ -16,6 +13,7 @@ from portal.web.staff import queue_forms
 from portal.web.staff.queue import request_named
 
 blueprint = Blueprint("handing_over", __name__, url_prefix="/staff/requests/<code>")
+blueprint.add_app_template_filter(printouts.void_among, "void_printouts")
 
 
 @blueprint.post("/hand-over")
@@ -30,4 +28,11 @@ def hand_over(code: str) -> ResponseReturnValue:
 @allow(Role.ARCHIVIST)
 def give_up(code: str, item_id: int) -> ResponseReturnValue:
     setbacks.give_up(db(), request_named(code).id, item_id, user(), checked(queue_forms.GivingUpForm()).reason.data)
+    return done(Message("Saved."))
+
+
+@blueprint.post("/cancel")
+@allow(Role.ARCHIVIST)
+def cancel(code: str) -> ResponseReturnValue:
+    counter.cancel(db(), request_named(code).id, user(), checked(queue_forms.GivingUpForm()).reason.data)
     return done(Message("Saved."))

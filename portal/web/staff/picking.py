@@ -11,6 +11,7 @@ from indexer.messages import Message, Problem
 from portal.access import policy
 from portal.catalogue import service as catalogue
 from portal.catalogue.models import Record
+from portal.copies import page_ranges
 from portal.fees.pricing import Wanted
 from portal.requests import ordering
 from portal.search import service as search
@@ -29,6 +30,8 @@ class PickingForm(forms.Form):
 
 class PagesRow(forms.Row):
     pages = forms.remark(Message("Pages"), 200)
+    # The record's, when the page was made.
+    edition = fields.Fixed()
 
 
 class Pick(NamedTuple):
@@ -37,6 +40,12 @@ class Pick(NamedTuple):
     is_chosen: bool
     # Where the words are.
     found_on: Sequence[int] = ()
+    # Since the page on which it was chosen.
+    is_replaced: bool = False
+
+    @property
+    def closed_pages(self) -> str:
+        return page_ranges.written(sorted(page for file in self.record.content[:1] for page in file.closed_pages))
 
 
 def _records(ids: list[int]) -> list[Record]:
@@ -46,7 +55,10 @@ def _records(ids: list[int]) -> list[Record]:
 
 
 def _ticked(form: PickingForm) -> list[Pick]:
-    return [Pick(one, PagesRow(one.id).pages.data, True) for one in _records(form.record.data[:_MOST_CHOSEN])]
+    rows = ((one, PagesRow(one.id)) for one in _records(form.record.data[:_MOST_CHOSEN]))
+    return [
+        Pick(one, row.pages.data, True, is_replaced=row.edition.data not in (None, one.edition)) for one, row in rows
+    ]
 
 
 def picks(form: PickingForm) -> list[Pick]:
@@ -73,6 +85,12 @@ def chosen(form: PickingForm) -> list[Wanted]:
 
 def _wanted(pick: Pick) -> Wanted:
     record = pick.record
+    if pick.is_replaced:
+        raise Problem(
+            Message(
+                "%(code)s was replaced while you were deciding. Look at it as it is now, then decide.", code=record.code
+            )
+        )
     try:
         if record.content and record.content[0].pages:
             return Wanted(record, ordering.checked_pages(record, pick.pages))

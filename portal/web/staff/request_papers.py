@@ -6,11 +6,7 @@ from flask import Blueprint
 from flask.typing import ResponseReturnValue
 
 from indexer.messages import Message
-from portal.requests import (
-    papers,
-    service,
-    slips,
-)
+from portal.requests import papers, service, slips
 from portal.web.context import archive, db, user
 from portal.web.downloads import send_paper, send_slip
 from portal.web.forms import checked, done
@@ -21,11 +17,17 @@ from portal.web.staff.queue import DECIDERS, request_named
 blueprint = Blueprint("request_papers", __name__, url_prefix="/staff/requests/<code>")
 
 
+def _slip_is_issued(code: str) -> ResponseReturnValue:
+    if not request_named(code).reader.login:
+        return done(Message("The reader has no phone or e-mail. Print the slip below, and send it to them."))
+    return done(Message("The reader has been told. The slip is below, with the request's papers."))
+
+
 @blueprint.post("/completion")
 @allow(*DECIDERS)
 def ask_to_complete(code: str) -> ResponseReturnValue:
     slips.ask_to_complete(db(), request_named(code).id, user(), checked(queue_forms.SlipForm()).text.data)
-    return done(Message("The reader has been told. The slip is below, with the request's papers."))
+    return _slip_is_issued(code)
 
 
 @blueprint.post("/completed")
@@ -40,7 +42,7 @@ def note_completed(code: str) -> ResponseReturnValue:
 def extend(code: str) -> ResponseReturnValue:
     form = checked(queue_forms.SlipForm())
     slips.extend(db(), request_named(code).id, user(), form.day.value or date.min, form.text.data)
-    return done(Message("The reader has been told. The slip is below, with the request's papers."))
+    return _slip_is_issued(code)
 
 
 @blueprint.get("/slips/<int:slip_id>.pdf")
