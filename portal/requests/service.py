@@ -107,7 +107,12 @@ def _with_restricted(state: State) -> sa.Select[int]:
 def stop_charging_for_restricted(archive: Archive, request_id: int | None = None) -> None:
     """Pages that show a fee call it too, so that nobody is asked for what cannot be delivered."""
     which = _with_restricted(State.APPROVED)
-    for db, request in _each(archive, which.where(Item.request_id == request_id) if request_id else which):
+    which = which.where(Item.request_id == request_id) if request_id else which
+    # To lock a request reloads every page that watches it, and a closed page seldom stops a delivery.
+    with archive.session() as db:
+        found = db.scalars(sa.select(Request).where(Request.id.in_(which)).options(*lifecycle.WITH_RECORDS))
+        stopped = [one.id for one in found if not all(map(setbacks.may_deliver, one.items_in(State.APPROVED)))]
+    for db, request in _each(archive, sa.select(Request.id).where(Request.id.in_(stopped))) if stopped else ():
         setbacks.stop_charging(db, request)
 
 

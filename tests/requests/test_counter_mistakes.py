@@ -179,7 +179,11 @@ def test_closed_pages_are_shown_to_the_clerk_and_not_certified(db, office, clerk
     close(db, office, record, 2, 3, 4)
     page = enter(clerk, "Tính phí", record=record.id)
     assert "Trang bị đóng: 2-4" in words_of(page)
-    submit(clerk, submit(clerk, page, SERVE), CASH)
+    to_pay = submit(clerk, page, SERVE)
+    revision = entered(db)[0].revision
+    clerk.get(to_pay.request.full_path)
+    assert entered(db)[0].revision == revision  # else two pages that watch it would reload each other for ever
+    submit(clerk, to_pay, CASH)
     assert "Toàn bộ, trừ trang 2-4" in printed(clerk, entered(db)[0])
 
 
