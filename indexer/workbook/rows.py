@@ -18,6 +18,9 @@ from indexer.workbook.sheets import Sheet, column_letters
 _ENDS_IN_A_DATE = re.compile(r"(?:^|[ _-])(?:[0-9]{1,2}\.){1,2}(?:1[89]|20)[0-9]{2}$")
 # Programs that export a table write dossier 7 as 7.0.
 _WHOLE_NUMBER = re.compile(r"(\d+)(?:[.,]0)?")
+# A column that is formatted for amounts is exported with the year as 2,015.
+_YEAR_AS_AN_AMOUNT = re.compile(r"([12])[., ]?([0-9]{3})(?:[.,]0{1,2})?")
+_MAY_HOLD_A_YEAR = re.compile(r"dates|(?:start|end|issued)Date(?:\.year)?")
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,8 @@ class Row:
 
     def __getitem__(self, name: str) -> str:
         written = clean(self.text(name))
+        if (year := _YEAR_AS_AN_AMOUNT.fullmatch(written)) and _MAY_HOLD_A_YEAR.fullmatch(name):
+            return year[1] + year[2]
         number = _WHOLE_NUMBER.fullmatch(written) if name == "notation" else None
         return unicodedata.normalize("NFKC", number[1]) if number else written
 

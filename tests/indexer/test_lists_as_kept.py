@@ -183,3 +183,10 @@ def test_a_scan_beyond_the_last_row_means_that_the_list_was_renumbered(drafts):
 def test_a_flat_sheets_rows_name_their_scans_only_in_their_own_order(drafts, serials, is_paired):
     rows = [[serial, "01.VP", "hs1", f"văn bản {at}"] for at, serial in enumerate(serials)]
     assert bool(drafts({"S": [["STT", *FLAT], *rows]}, ["01.VP/1.pdf", "01.VP/2.pdf"])) == is_paired
+
+
+@pytest.mark.parametrize("heading", ["Thời gian tài liệu", "Năm bắt đầu", "Thời gian bắt đầu"])
+@pytest.mark.parametrize("year", ["2,015", "2.015", "2 015", "2015.0"])
+def test_a_year_that_was_formatted_as_an_amount_is_still_the_year(drafts, heading, year):
+    (made,) = drafts({"ML": [["Số, ký hiệu hồ sơ", "Tiêu đề hồ sơ", heading], ["01.VP", "Giao đất", year]]})
+    assert (made.code, made.fields["startDate"]) == ("P9.2015.01.VP", "2015")
