@@ -126,6 +126,12 @@ def office(db, test_signer):
 
 
 @pytest.fixture
+def clerk(db, office, signed_in):
+    """The client of somebody who works the counter."""
+    return signed_in(site.make_user(db, "archivist", "cashier"))
+
+
+@pytest.fixture
 def phongdoc():
     """Runs a command in this process, and gives its result."""
     return lambda *arguments, **options: CliRunner().invoke(

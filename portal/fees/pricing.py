@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from indexer.kinds import Access, Level, is_recording
+from indexer.kinds import Access, Level, Medium, is_recording
 from portal.accounts.models import ORDINARY_CATEGORY
 from portal.catalogue.models import Record, Standing
 from portal.copies.models import Kind
@@ -43,9 +43,13 @@ class Line:
     amount: int = 0
 
 
+def _is_a_tape(record: Record) -> bool:
+    return not record.content and record.level == Level.DOCUMENT and record.medium in (Medium.SOUND, Medium.VIDEO)
+
+
 def minutes(wanted: Wanted) -> int | None:
     recordings = [file.seconds for file in wanted.record.files_for(wanted.pages) if is_recording(file.media_type)]
-    if None in recordings:
+    if None in recordings or _is_a_tape(wanted.record):
         return wanted.counted_pages
     return sum(max(math.ceil(round(seconds or 0) / 60), 1) for seconds in recordings)
 
@@ -56,7 +60,7 @@ def page_count(wanted: Wanted) -> int | None:
         closed = (page for file in wanted.record.content[:1] for page in file.closed_pages)
         return len(set(chosen_pages(wanted.pages) or ()).difference(closed))
     if not wanted.record.content:
-        return wanted.counted_pages or wanted.record.stated_pages or None
+        return 0 if _is_a_tape(wanted.record) else wanted.counted_pages or wanted.record.stated_pages or None
     paged = (file for file in wanted.record.content if not is_recording(file.media_type))
     counts = [file.pages and file.pages - len(file.closed_pages) for file in paged]
     return wanted.counted_pages if None in counts else sum(filter(None, counts))
@@ -85,7 +89,7 @@ def _copying(wanted: Wanted, terms: Terms) -> Iterator[tuple[Charge, str, int | 
     record = wanted.record
     page = Charge.PRINT_PAGE if terms.on_paper else Charge.COPY_PAGE
     counts = {page if record.content else Charge.PHOTOCOPY_PAGE: page_count(wanted)}
-    if not terms.on_paper:  # paper carries no recording
+    if not terms.on_paper or _is_a_tape(record):  # paper carries no recording
         counts[Charge.COPY_MINUTE] = minutes(wanted)
     if terms.kind.is_signed:
         counts[Charge.CERTIFICATION] = 1

@@ -34,6 +34,7 @@ def decide_unopened(db: Db, request: Request, actor: User, button: Step, reason:
         for step in deciding.steps_open_to(actor, item)
         if step in meant
     ]
-    if not decisions or len(decisions) < len(request.items_in(State.SUBMITTED)):
+    must_end = request.items_in(State.SUBMITTED) if button == Step.APPROVE else request.items_in(*lifecycle.UNDECIDED)
+    if not decisions or {item.id for item in must_end} - {one.item_id for one in decisions}:
         raise Problem(Message("An item has just been decided by somebody else, or is not yours to decide."))
     deciding.decide(db, request.id, actor, decisions)

@@ -1,6 +1,6 @@
 """The records that a visitor has picked. A hidden record drops out as if it had never been there."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import sqlalchemy as sa
 from sqlalchemy.orm import joinedload, selectinload
@@ -38,12 +38,27 @@ def record_ids(db: Db, owner: str) -> set[int]:
     return set(db.scalars(_picked(owner).with_only_columns(Record.id)))
 
 
-def add(db: Db, owner: str, picked: Iterable[int]) -> None:
-    rows = [{"owner": owner, "record_id": record_id, "added_at": clock.now()} for record_id in picked]
-    if len(record_ids(db, owner) | {row["record_id"] for row in rows}) > db.settings.request_item_limit:
+def add(db: Db, owner: str, picked: Iterable[int], editions: Mapping[int, str] | None = None) -> None:
+    """`editions` are for records that were picked at an earlier time."""
+    ids = list(picked)
+    if len(record_ids(db, owner).union(ids)) > db.settings.request_item_limit:
         raise _too_many(db)
-    if rows:
-        db.execute(db.upsert(BasketItem).on_conflict_do_nothing(), rows)
+    if not ids:
+        return
+    if editions is None:
+        found = db.scalars(sa.select(Record).where(Record.id.in_(ids)).options(*_FOR_ORDERING))
+        editions = {record.id: record.edition for record in found}
+    rows = [{"owner": owner, "record_id": one, "added_at": clock.now(), "edition": editions[one]} for one in ids]
+    db.execute(db.upsert(BasketItem).on_conflict_do_nothing(), rows)
+
+
+def _editions_in(db: Db, owner: str) -> dict[int, str]:
+    return dict(db.execute(sa.select(BasketItem.record_id, BasketItem.edition).where(BasketItem.owner == owner)).all())
+
+
+def replaced_among(db: Db, owner: str, picked: Sequence[Record]) -> list[Record]:
+    editions = _editions_in(db, owner)
+    return [record for record in picked if editions[record.id] not in ("", record.edition)]
 
 
 def add_pages(db: Db, owner: str, record: Record, typed: str) -> None:
@@ -77,7 +92,8 @@ def remove(db: Db, owner: str, record_id: int | None = None) -> None:
 
 def take_over(db: Db, guest: str, owner: str) -> None:
     before = record_ids(db, owner)
-    add(db, owner, sorted(record_ids(db, guest))[: max(db.settings.request_item_limit - len(before), 0)])
+    room = max(db.settings.request_item_limit - len(before), 0)
+    add(db, owner, sorted(record_ids(db, guest))[:room], _editions_in(db, guest))
     for record_id, pages in pages_in(db, guest).items():
         if record_id not in before:
             set_pages(db, owner, record_id, pages)

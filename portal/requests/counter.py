@@ -9,13 +9,14 @@ import sqlalchemy as sa
 from indexer.messages import Message, Problem
 from portal.accounts import identity
 from portal.accounts import service as accounts
-from portal.accounts.models import AccountState, User
+from portal.accounts.models import ORDINARY_CATEGORY, AccountState, User
 from portal.archive import Db
 from portal.audit import service as audit
+from portal.fees.models import InvoiceState
 from portal.fees.pricing import Wanted
-from portal.requests import deciding, feedback, grants, lifecycle, ordering, service
+from portal.requests import deciding, feedback, grants, lifecycle, numbering, ordering, service
 from portal.requests.lifecycle import Step
-from portal.requests.models import Item, Request, State, Way
+from portal.requests.models import ActingFor, Item, Request, State, Way
 
 
 def plain_outside_code(typed: str) -> str:
@@ -77,9 +78,10 @@ def needs_a_password(request: Request) -> bool:
 def _check_portal_code(db: Db, code: str) -> None:
     if not code:
         raise Problem(Message("Give the portal's code for this request."), "outside_code")
-    if code.startswith(("YC-", feedback.PREFIX)):  # /status could not tell them apart
+    if code.startswith(("YC-", feedback.PREFIX)) or numbering.as_stored(code):  # /status could not tell them apart
         raise Problem(Message("That is one of our own codes. Give the portal's."), "outside_code")
-    same = Request.way == Way.PORTAL, Request.outside_code == code, Request.items.any(Item.state != State.CANCELLED)
+    stands = Request.items.any(Item.state.not_in([State.CANCELLED, State.WITHHELD]))
+    same = Request.way == Way.PORTAL, Request.outside_code == code, stands
     if earlier := db.scalar(sa.select(Request.code).where(*same)):
         raise Problem(Message("That code was entered already, as %(code)s.", code=earlier), "outside_code")
 
@@ -96,19 +98,31 @@ def approve_what_is_open(db: Db, request: Request, actor: User) -> None:
         deciding.decide(db, request.id, actor, decisions)
 
 
-def can_be_cancelled(request: Request) -> bool:
+def cancellable(request: Request) -> list[Item]:
     """By staff. A reader who sent it online cancels it there."""
-    return request.way != Way.ONLINE and bool(request.items_in(*service.CANCELLABLE))
+    items = request.items_in(*service.CANCELLABLE) if request.way != Way.ONLINE else []
+    # An item whose file was replaced after payment waits for a decision again.
+    return [one for one in items if not (one.invoice and one.invoice.state == InvoiceState.PAID and one.invoice.fee)]
 
 
 def cancel(db: Db, request_id: int, actor: User, reason: str) -> None:
     request = lifecycle.lock_to_decide(db, request_id, actor)
-    if not can_be_cancelled(request):
+    if not (items := cancellable(request)):
         raise Problem(Message("Nothing in this request can still be cancelled."))
     if not reason:
         raise Problem(Message("Give the reason. It goes into the audit log."))
-    items = request.items_in(*service.CANCELLABLE)
     lifecycle.lose(db, items, Step.CANCEL)
     lifecycle.set_deadline(db, request)
-    lifecycle.tell(db, request, Message("The archive has cancelled %(count)s item(s).", count=len(items)), reason)
+    lifecycle.tell(db, request, Message("The archive has cancelled %(count)s item(s).", count=len(items)))
+    request.owes_a_letter = False
     audit.log(db, "request.cancelled", actor.id, request.code, reason)
+
+
+def forget_visitor(db: Db, request_id: int) -> None:
+    """For an entry under the wrong reader, who would otherwise read another person's affairs in their account."""
+    request = lifecycle.lock(db, request_id)
+    if request.way == Way.ONLINE or request.items_in(*lifecycle.UNFINISHED):
+        raise Problem(Message("First end and refund what is paid for."))
+    request.purpose_text = request.research_topic = request.principal = request.address = request.outside_code = ""
+    request.acting_for, request.brief = ActingFor.SELF, {"subject": ""}
+    request.claimed_category, request.accepted_category = ORDINARY_CATEGORY, None

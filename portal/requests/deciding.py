@@ -210,11 +210,22 @@ def _take(db: Db, item: Item, actor: User, decision: Decision, letter: str) -> N
     elif decision.step == Step.REFUSE:
         item.reason = decision.text
         lifecycle.lose(db, [item], Step.REFUSE)
+    elif _must_be_left_to_decide(db, actor, item.request):
+        raise Problem(Message("Nobody but you may decide this, so another archivist must give the opinion."))
     else:
         _refer(item, actor, decision.text)
     if decision.step != Step.REFER:
         item.decided_by_id, item.decided_at, item.letter = actor.id, clock.now(), by_letter
     audit.log(db, f"decision.{item.state}", actor.id, item.request.code, by_letter, item.record_id)
+
+
+def _must_be_left_to_decide(db: Db, actor: User, request: Request) -> bool:
+    """Whoever gives the opinion does not decide. A lone archivist may give it, and record an official letter."""
+    if not actor.has_role(Role.APPROVER) or not authority.may_authorise(db, actor):
+        return False
+    others = [one for one in accounts.active_staff(db) if one.id not in (actor.id, request.reader_id)]
+    has_a_decider = any(one.has_role(Role.APPROVER) and authority.may_authorise(db, one) for one in others)
+    return not has_a_decider and any(one.has_role(Role.ARCHIVIST) for one in others)
 
 
 def _refer(item: Item, actor: User, opinion: str) -> None:

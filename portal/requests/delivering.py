@@ -136,6 +136,7 @@ def hand_over(db: Db, request_id: int, item_ids: Collection[int], actor: User, r
         if obstacle := printouts.obstacle_to_handing_over(item, made.get(item.id, ())):
             raise Problem(obstacle)
     for item in items:
+        grants.void_printouts_of_closed_pages(db, made.get(item.id, ()))
         lifecycle.move(item, Step.HAND_OVER)
         audit.log(db, "handed over", actor.id, request.code, request.kind, item.record_id)
     grants.end_copies(db, request, items)

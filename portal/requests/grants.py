@@ -1,6 +1,6 @@
 """What a reader holds, or has asked for."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import sqlalchemy as sa
 
@@ -118,6 +118,18 @@ def end_copies(db: Db, request: Request, items: Sequence[Item]) -> None:
 def void_printouts(db: Db, request: Request, items: Sequence[Item]) -> None:
     """Paper that was printed and will not be handed over must not verify, if it is ever found."""
     made = by_item(db, request) if items else {}
-    for copy in (copy for item in items for copy in made.get(item.id, ())):
+    _void(db, (copy for item in items for copy in made.get(item.id, ())))
+
+
+def void_printouts_of_closed_pages(db: Db, made: Iterable[Copy]) -> None:
+    """One that was printed after the closing stays."""
+    outdated = [copy for copy in made if copy.on_paper and copies.holds_a_closed_page(copy)]
+    for copy in outdated:
+        copy.last_day = min(copy.last_day, clock.days_from_today(-1))
+    _void(db, outdated)
+
+
+def _void(db: Db, made: Iterable[Copy]) -> None:
+    for copy in made:
         if copy.on_paper and not copy.revoked_at:
             copies.revoke(db, copy, None, "Bản in không được giao cho độc giả.")

@@ -156,6 +156,13 @@ def public_reason(item: Item) -> str:
     return item.reason if item.record is None or item.record.visible else ""
 
 
+def public_terms(request: Request) -> list[str]:
+    """The conditions to which the agency binds the reader, for what was approved and is still public."""
+    approved = (item for item in request.items if item.approved_as and item.state not in LOST)
+    shown = (item for item in approved if item.consent_terms and (item.record is None or item.record.visible))
+    return [": ".join(filter(None, (item.record and item.record.code, item.consent_terms))) for item in shown]
+
+
 def is_on_paper(item: Item) -> bool:
     """What is not digitised is served at the counter, whatever delivery was chosen (Art. 32.5)."""
     return item.request.delivery in (Delivery.COUNTER, Delivery.POST) or bool(item.record and not item.record.content)

@@ -79,6 +79,8 @@ class BasketItem(Base):
     added_at: Mapped[datetime] = mapped_column(default=clock.now)
     # Those that the visitor picked, such as "3, 7". Empty for the whole.
     pages: Mapped[str] = mapped_column(default="", server_default="")
+    # The record's, when it was picked. Empty in a basket from 1.0.0.
+    edition: Mapped[str] = mapped_column(default="", server_default="")
 
 
 class ReadingPlace(Base):
@@ -153,6 +155,8 @@ class Request(Base):
     due_on: Mapped[date] = mapped_column(index=True)
     answered_at: Mapped[datetime | None]
     awaits_reply: Mapped[bool] = mapped_column(default=False, index=True)
+    # It has news that staff must post, since the site cannot reach its reader.
+    owes_a_letter: Mapped[bool] = mapped_column(default=False, server_default=sa.false(), index=True)
     revision: Mapped[int] = mapped_column(default=0)
     acting_for: Mapped[ActingFor] = mapped_column(default=ActingFor.SELF, server_default="self")
     # The relative's or the organisation's name.
@@ -296,8 +300,14 @@ class Find(Base):
     request_id: Mapped[int] = mapped_column(ForeignKey("requests.id"), index=True)
     record_id: Mapped[int] = mapped_column(ForeignKey("records.id"))
     pages: Mapped[str]
+    # The record's, when staff looked at it.
+    edition: Mapped[str] = mapped_column(default="", server_default="")
 
     record: Mapped[Record] = relationship(lazy="joined")
+
+    @property
+    def is_replaced(self) -> bool:
+        return self.record.edition != self.edition
 
 
 class Mandate(Base):

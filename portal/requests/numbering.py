@@ -1,5 +1,6 @@
 """Request codes, such as YC-2026-000123."""
 
+import re
 import secrets
 
 import sqlalchemy as sa
@@ -10,11 +11,20 @@ from portal.database import Fact
 
 _SERIES = "request series"
 _PLAIN_TO_READ = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"
+_LOOSELY_TYPED = re.compile(r"YC-?(\d{4})-?(\d{1,9})(?:-([A-Z0-9]{4}))?")
 
 
 def code_for(db: Db, request_id: int) -> str:
     series = db.get(Fact, _SERIES)
     return f"YC-{clock.today().year}-{request_id:06}" + (f"-{series.value}" if series else "")
+
+
+def as_stored(typed: str) -> str | None:
+    """People leave out hyphens and zeros. None for what is no code of ours."""
+    if not (loose := _LOOSELY_TYPED.fullmatch(typed)):
+        return None
+    year, number, series = loose.groups()
+    return f"YC-{year}-{int(number):06}" + (f"-{series}" if series else "")
 
 
 def start_a_series(connection: sa.Connection) -> str:

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
@@ -94,10 +94,16 @@ def draft_of(db: Db, user: User) -> Answers | None:
     return Answers.load(draft.answers) if draft else None
 
 
+def _remembered(user: User) -> sa.Select[Request]:
+    """An entry by staff that came to nothing may have been somebody else's."""
+    is_theirs = (Request.way == Way.ONLINE) | Request.items.any(Item.state != State.CANCELLED)
+    is_recent = Request.submitted_at > clock.now() - _REMEMBERED_FOR
+    return sa.select(Request).where(Request.reader_id == user.id, is_recent, is_theirs)
+
+
 def as_last_time(db: Db, user: User) -> Answers | None:
     """A returning reader reviews these, and is not asked for them again."""
-    recent = Request.reader_id == user.id, Request.submitted_at > clock.now() - _REMEMBERED_FOR
-    if (last := db.scalar(sa.select(Request).where(*recent).order_by(Request.id.desc()).limit(1))) is None:
+    if (last := db.scalar(_remembered(user).order_by(Request.id.desc()).limit(1))) is None:
         return None
     return answers_like(db, last)
 
@@ -114,8 +120,7 @@ def answers_like(db: Db, request: Request) -> Answers:
 
 def was_accepted_before(db: Db, user: User, category: str) -> bool:
     """Then its evidence is not asked for again. Staff still decide whether it applies this time."""
-    seen = Request.accepted_category == category, Request.submitted_at > clock.now() - _REMEMBERED_FOR
-    return db.scalar(sa.select(Request.id).where(Request.reader_id == user.id, *seen).limit(1)) is not None
+    return db.scalar(_remembered(user).where(Request.accepted_category == category).limit(1)) is not None
 
 
 def keep_draft(db: Db, user: User, answers: Answers) -> None:
@@ -178,9 +183,11 @@ def _obstacle(record: Record, answers: Answers, open_ids: set[int]) -> Message |
         return Message("The digital file is damaged. Please ask the archive about the original.")
     if answers.kind == Kind.DIP and not record.content:
         return Message("It is not digitised, so it cannot go in a DIP.")
-    if closed := deciding.closure_in_the_way(
-        record, answers.kind, checked_pages(record, answers.pages.get(record.code, ""))
-    ):
+    try:
+        pages = checked_pages(record, answers.pages.get(record.code, ""))
+    except Problem as problem:  # they were chosen in a longer file
+        return problem.message
+    if closed := deciding.closure_in_the_way(record, answers.kind, pages):
         return closed
     if answers.kind != Kind.DIP and any(file.dip_only for file in record.files_for(answers.pages.get(record.code, ""))):
         return Message("Its file is of a kind that we can neither show nor mark. You can have it in a DIP.")
@@ -216,12 +223,13 @@ def send_draft(db: Db, user: User, fingerprint: str, purpose_text: str | None = 
     if answers is None or not db.scalar(sa.delete(Draft).where(Draft.user_id == user.id).returning(Draft.user_id)):
         raise Problem(Message("This request has been sent already. See your requests."))
     owner = basket.of_user(user.id)
-    offer = quote(db, user, answers, basket.records(db, owner))
+    picked = basket.records(db, owner)
+    offer = quote(db, user, answers, picked)
     if offer.fingerprint != fingerprint:
         raise Problem(Message("Your basket has changed since you reviewed it. Please check it again."))
     if purpose_text is not None:
         answers.purpose_text = purpose_text
-    request = send(db, user, answers, offer)
+    request = send(db, user, answers, offer, replaced=basket.replaced_among(db, owner, picked))
     for upload in uploads.of_draft(db, user.id):
         upload.request_id = request.id
     if not answers.kind.has_a_brief:
@@ -240,14 +248,17 @@ def _check_may_send(db: Db, user: User) -> None:
         raise Problem(Message("Your account has not been issued yet. Your basket and answers are kept until it is."))
 
 
-def send(db: Db, user: User, answers: Answers, offer: Quote, entry: Entry | None = None) -> Request:
+def send(
+    db: Db, user: User, answers: Answers, offer: Quote, entry: Entry | None = None, replaced: Collection[Record] = ()
+) -> Request:
+    """Records that were `replaced` since they were picked stay marked so, and staff must look before they approve."""
     _check_may_send(db, user)
     check_service(db, user, answers)
     check_purpose(db, None if entry else user, answers)
     items = [
         Item(
             record=one.record,
-            edition=one.record.edition,
+            edition="" if any(part in replaced for part in (one.record, *one.record.ancestors)) else one.record.edition,
             pages=one.pages,
             counted_pages=one.counted_pages,
             state=State.SUBMITTED,

@@ -35,6 +35,10 @@ def _row(number: int, item: Item) -> list[str]:
     ]
 
 
+def _terms(request: Request) -> list[Block]:
+    return [Text(f"Điều kiện sử dụng – {terms}") for terms in lifecycle.public_terms(request)]
+
+
 def request_form(db: Db, request: Request) -> tuple[str, list[Block]]:
     reader, settings = request.reader, db.settings
     service = (
@@ -62,6 +66,7 @@ def request_form(db: Db, request: Request) -> tuple[str, list[Block]]:
         Title(title),
         Fields([pair for pair in facts if pair[1]]),
         Table(["TT", "Mã lưu trữ", "Tiêu đề, trích yếu", "Trang", "Tình trạng"], rows, [1, 4.4, 6, 1.5, 2.8]),
+        *_terms(request),
         Signatures(["VIÊN CHỨC LƯU TRỮ\n(Ký, ghi rõ họ tên)", "NGƯỜI YÊU CẦU, NGƯỜI NHẬN\n(Ký, ghi rõ họ tên)"]),
     ]
 
@@ -159,6 +164,7 @@ def notice(db: Db, request: Request) -> tuple[str, list[Block]]:
     link = settings.base_url + telling.status_path(db, request)
     return title, [
         *blocks,
+        *_terms(request),
         QrCode(link, "Quét mã để xem tiến độ" + (" và nộp phí" if payable else "")),
         Signatures(["VIÊN CHỨC LƯU TRỮ\n(Ký, ghi rõ họ tên)"]),
     ]

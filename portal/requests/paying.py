@@ -16,7 +16,7 @@ from portal.fees import bank_lines, ledger, receipts
 from portal.fees import service as fees
 from portal.fees.models import BankLine, Channel, Invoice, InvoiceState, LedgerEntry, Outcome
 from portal.jobs import service as jobs
-from portal.requests import lifecycle, likely_payers
+from portal.requests import lifecycle, likely_payers, telling
 from portal.requests.calendar import Calendar
 from portal.requests.lifecycle import Step
 from portal.requests.models import Delivery, Item, Request, State
@@ -29,6 +29,8 @@ def release(db: Db, request: Request, items: Sequence[Item]) -> None:
     """Start delivering items that are approved and owe nothing."""
     if not items:
         return
+    if not request.items_in(State.REFUSED) and any(item.invoice and item.invoice.fee for item in items):
+        request.owes_a_letter = False  # whoever pays has heard of the fee
     calendar = Calendar(db)
     for item in items:
         lifecycle.move(item, Step.SETTLE)
@@ -69,6 +71,7 @@ def ask_for(db: Db, request: Request, invoice: Invoice) -> None:
         "Please pay %(amount)s by %(day)s.", amount=sum_of(invoice.fee), day=clock.written_day(invoice.deadline)
     )
     lifecycle.tell(db, request, asking)
+    telling.owe_a_letter(db, request)
 
 
 def release_what_owes_nothing(db: Db, request: Request) -> None:

@@ -62,9 +62,11 @@ def _make_and_enter(db: Db, item: Item, file: File | None, actor: User) -> None:
 
 def register_photocopies(db: Db, request_id: int, item_ids: Collection[int], actor: User) -> None:
     """A photocopy may be certified with the archive's own stamp, and not our sheet. It still needs its row."""
-    for item in db.get_one(Request, request_id).items:
-        is_theirs = item.id in item_ids and actor.id != item.request.reader_id
-        if is_theirs and to_print(item) == [None] and setbacks.may_hand_over(item):
+    request = db.get_one(Request, request_id)
+    made = grants.by_item(db, request)
+    for item in request.items:
+        is_theirs = item.id in item_ids and actor.id != request.reader_id
+        if is_theirs and item.id not in made and to_print(item) == [None] and setbacks.may_hand_over(item):
             printout(db, item, None, actor)
 
 

@@ -23,6 +23,7 @@ LISTS = {
     "approve": Message("With the approver"),
     "results": Message("Results to prepare"),
     "hand-over": Message("To be handed over"),
+    "write": Message("Letters to send"),
     "reader": Message("Waiting for the reader"),
     "messages": Message("Messages"),
     "all": Message("All"),
@@ -47,6 +48,7 @@ _CONDITIONS = {
     "approve": _with_items_in(State.REFERRED),
     "results": _with_items_in(State.PAID, Item.record_id.is_(None)) & (Request.kind != Kind.SEARCH),
     "hand-over": _with_items_in(State.TO_HAND_OVER),
+    "write": Request.owes_a_letter == sa.true(),
     "reader": Request.paused_on.is_not(None),
     "messages": Request.awaits_reply == sa.true(),
     "all": sa.true(),
@@ -66,7 +68,7 @@ def listed(name: str, readers: sa.Select[User] | None = None, code: str = "") ->
     if readers is not None:
         by_reader = Request.reader_id.in_(readers.with_only_columns(User.id).order_by(None))
         found = found.where(
-            sa.or_(Request.code == code.upper(), Request.outside_code == plain_outside_code(code), by_reader)
+            sa.or_(Request.code == code.upper(), Request.outside_code.in_([code, plain_outside_code(code)]), by_reader)
         )
     return found.order_by(Request.id.desc()) if name == "all" else found.order_by(Request.due_on, Request.id)
 

@@ -5,17 +5,19 @@ from dataclasses import replace
 from portal.archive import Db
 from portal.copies.models import Kind
 from portal.requests import basket, ordering, searching
-from portal.requests.models import Request
+from portal.requests.models import Find, Item, Request
 
 
 def prepare(db: Db, request: Request) -> None:
     """Fills the reader's basket and answers. They still see the fee, and send it themselves."""
     owner = basket.of_user(request.reader_id)
-    pages = {item.record.id: item.pages for item in request.items if item.record and item.record.visible}
-    pages |= {find.record_id: find.pages for find in searching.public_finds(request)}
-    basket.add(db, owner, list(pages))
-    for record_id, chosen in pages.items():
-        basket.set_pages(db, owner, record_id, chosen)
+    earlier: dict[int, Item | Find] = {one.record.id: one for one in request.items if one.record and one.record.visible}
+    earlier |= {find.record_id: find for find in searching.public_finds(request)}
+    for record_id in earlier.keys() & basket.record_ids(db, owner):
+        basket.remove(db, owner, record_id)
+    basket.add(db, owner, earlier, {record_id: one.edition for record_id, one in earlier.items()})
+    for record_id, one in earlier.items():
+        basket.set_pages(db, owner, record_id, one.pages)
     if request.kind == Kind.SEARCH:  # its purpose is offered again, since a priority is claimed beside it
         answers = replace(ordering.answers_like(db, request), kind=Kind.CERTIFIED, is_carried_over=False)
         ordering.keep_draft(db, request.reader, answers)

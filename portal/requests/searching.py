@@ -14,7 +14,7 @@ from portal.copies.workshop import add_file, workshop
 from portal.fees.pricing import Wanted
 from portal.printing import Block, Fields, Letterhead, QrCode, Text, Title, write_document
 from portal.printing.layout import dateline
-from portal.requests import deciding, delivering, lifecycle, ordering, paying
+from portal.requests import deciding, delivering, lifecycle, ordering, paying, telling
 from portal.requests.lifecycle import Step
 from portal.requests.models import Find, Item, Request, State
 from portal.requests.workshop_orders import UNTIL_HANDED_OVER, order_for
@@ -44,7 +44,10 @@ def answer_with_records(
     request, item = _unanswered(db, request_id, actor)
     if not found:
         raise Problem(Message("Choose at least one record."))
-    db.add_all(Find(request_id=request.id, record_id=one.record.id, pages=one.pages) for one in found)
+    db.add_all(
+        Find(request_id=request.id, record_id=one.record.id, pages=one.pages, edition=one.record.edition)
+        for one in found
+    )
     _answer_on_the_page(db, item, actor, remark, identity_seen)
     lifecycle.tell(db, request, Message("We have found records for you. Order them on the request's page."))
     audit.log(db, "decision.records found", actor.id, request.code)
@@ -56,6 +59,7 @@ def _answer_on_the_page(db: Db, item: Item, actor: User, remark: str, identity_s
     item.decided_by_id, item.decided_at = actor.id, clock.now()
     item.request.officer, item.request.answer = actor.official_name, remark
     lifecycle.set_deadline(db, item.request)
+    telling.owe_a_letter(db, item.request)
 
 
 def answer_with_a_letter(db: Db, request_id: int, actor: User, where: str, identity_seen: str | None = None) -> None:
@@ -98,7 +102,7 @@ def order_finds(db: Db, request_id: int, kind: Kind, find_ids: Collection[int]) 
     answers, quote = offer(db, request, kind, finds)
     if not quote.wanted:  # else the page has said what is left out
         quote.require_all()
-    return ordering.send(db, request.reader, answers, quote)
+    return ordering.send(db, request.reader, answers, quote, replaced=[one.record for one in finds if one.is_replaced])
 
 
 def letter(db: Db, request: Request) -> list[Block]:

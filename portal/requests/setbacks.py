@@ -97,15 +97,15 @@ def remake_dips(db: Db, request: Request) -> None:
 def remake_without_closed_pages(db: Db, request: Request) -> None:
     """A page was closed after its copy was made. The reader gets another copy, and paper is printed again."""
     made = grants.by_item(db, request)
-    for item in request.items_in(State.READY, State.TO_HAND_OVER):
+    for item in request.items_in(State.TO_HAND_OVER):
+        grants.void_printouts_of_closed_pages(db, made.get(item.id, ()))
+    for item in request.items_in(State.READY):
         live = (copy for copy in made.get(item.id, ()) if copy.last_day >= clock.today())
         if item.record and may_deliver(item) and any(map(copies.holds_a_closed_page, live)):
             grants.end_copies(db, request, [item])
-            grants.void_printouts(db, request, [item])
-            if item.state == State.READY:
-                lifecycle.move(item, Step.REMAKE)
-                lifecycle.tell(db, request, Message("The archive has closed a page. Your copy is being made again."))
-                paying.order_making(db, request, [item])
+            lifecycle.move(item, Step.REMAKE)
+            lifecycle.tell(db, request, Message("The archive has closed a page. Your copy is being made again."))
+            paying.order_making(db, request, [item])
 
 
 def give_up(db: Db, request_id: int, item_id: int, actor: User, reason: str) -> None:

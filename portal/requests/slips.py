@@ -1,4 +1,4 @@
-"""The four slips of a public procedure, and the two acts that only they record."""
+"""The four slips of a public procedure, and the acts that only they record."""
 
 from datetime import date, timedelta
 
@@ -7,7 +7,7 @@ from portal import clock
 from portal.accounts.models import User
 from portal.archive import Db
 from portal.audit import service as audit
-from portal.requests import lifecycle, texts
+from portal.requests import lifecycle, telling, texts
 from portal.requests.models import Request, Slip, SlipKind
 
 PROCEDURE = "1.013932"
@@ -28,6 +28,8 @@ def issue(db: Db, request: Request, kind: SlipKind, reason: str = "") -> None:
             due_on=due_on,
         )
     )
+    if kind != SlipKind.RECEIPT:
+        telling.owe_a_letter(db, request)
 
 
 def _taken_up(db: Db, request_id: int, actor: User, reason: str) -> Request:
@@ -58,6 +60,14 @@ def note_completed(db: Db, request_id: int, actor: User) -> None:
         lifecycle.resume(db, request)
         lifecycle.note(db, request, Message("The archive has received what it asked for."))
         audit.log(db, "request.completed", actor.id, request.code)
+
+
+def note_posted(db: Db, request_id: int, actor: User) -> None:
+    request = lifecycle.lock_row(db, request_id)
+    if request.owes_a_letter:
+        request.owes_a_letter = False
+        lifecycle.note(db, request, Message("The archive has written to the reader."))
+        audit.log(db, "request.letter sent", actor.id, request.code)
 
 
 def extend(db: Db, request_id: int, actor: User, day: date, reason: str) -> None:

@@ -7,10 +7,10 @@ import sqlalchemy as sa
 
 from indexer.messages import Message
 from portal.accounts import service as accounts
-from portal.accounts.models import AccountState
+from portal.accounts.models import AccountState, User
 from portal.archive import Db
 from portal.notices import service as notices
-from portal.requests.models import Event, Request
+from portal.requests.models import Event, Request, Way
 
 _UNTOLD = "untold news"
 
@@ -35,6 +35,16 @@ def status_path(db: Db, request: Request) -> str:
 
 def about(request: Request, message: Message) -> Message:
     return Message("Request %(code)s: %(news)s", code=request.code, news=message)
+
+
+def is_out_of_reach(db: Db, reader: User) -> bool:
+    return not (reader.has_a_way_in or reader.email or (reader.phone and db.settings.sms_url))
+
+
+def owe_a_letter(db: Db, request: Request) -> None:
+    """For news that has a paper. A visitor who left no address comes back on the day that their slip names."""
+    if is_out_of_reach(db, request.reader) and (request.way != Way.COUNTER or request.address):
+        request.owes_a_letter = True
 
 
 def tell(db: Db, request: Request, message: Message, text: str = "", *, by_mail: bool = True) -> None:

@@ -104,7 +104,7 @@ def take_counts(archive: Archive, item: Item) -> None:
         if file.pages:  # an earlier intake may have counted a TIFF's preview
             file.pages = pages
     if any(file.pages is None for file, _ in counted):
-        item.counted_pages = item.counted_pages or sum(pages for _, pages in counted)
+        item.counted_pages = sum(pages for _, pages in counted)
 
 
 def _untried(archive: Archive, item: Item) -> list[Subject]:

@@ -1,12 +1,12 @@
 """What goes wrong at a counter: a slip of the hand, a visitor who leaves, a record that changes meanwhile."""
 
-import hashlib
 from datetime import timedelta
-from pathlib import Path
 
 import pytest
 import sqlalchemy as sa
 
+from indexer.examining.media_types import media_type_of
+from indexer.kinds import Medium
 from portal import clock
 from portal.access import closed_pages
 from portal.access import service as access
@@ -14,36 +14,18 @@ from portal.accounts import service as accounts
 from portal.accounts.models import AccountState
 from portal.catalogue.models import Standing
 from portal.copies import equipment
+from portal.copies import service as copies
 from portal.copies.models import Copy
-from portal.requests import searching, texts
+from portal.requests import authority, ordering, searching, texts
 from portal.requests.lifecycle import Step
-from portal.requests.models import Feedback, Request
+from portal.requests.models import Feedback
+from tests.copies.making import office_files
 from tests.support import records
+from tests.support.counter_screen import CASH, LATER, SERVE, enter, entered, printed
 from tests.support.orders import at
-from tests.support.records import document
+from tests.support.records import document, replace_pages
 from tests.support.site import make_user, submit, text_of_file, words_of
-
-VISITOR = {"full_name": "Lê Văn Khách", "id_number": "001050000111", "purpose_text": "Làm sổ đỏ"}
-SERVE, LATER, CASH = "Tiếp nhận và duyệt", "duyệt sau", "Đã thu tiền mặt"
-
-
-@pytest.fixture
-def clerk(db, office, signed_in):
-    return signed_in(make_user(db, "archivist", "cashier"))
-
-
-def enter(clerk, button=SERVE, **typed):
-    return submit(clerk, clerk.get("/staff/counter"), button, **VISITOR | typed)
-
-
-def entered(db):
-    db.commit()
-    db.expire_all()
-    return db.scalars(sa.select(Request).order_by(Request.id)).all()
-
-
-def printed(clerk, asked):
-    return text_of_file(clerk.get(f"/staff/paper/items/{asked.items[0].id}/0").data)
+from tests.support.tools import tool
 
 
 def slip(clerk, asked, place):
@@ -88,10 +70,7 @@ def test_a_photocopy_is_not_certified_as_the_whole_record(db, clerk, client):
 def test_a_file_that_is_replaced_while_the_form_is_open_must_be_looked_at(db, clerk):
     record = document(db, pages=["ông A 1", "ông A 2"])
     page = enter(clerk, "Tính phí", **{"record": record.id, f"pages-{record.id}": "2"})
-    file, other = record.files[0], records.pdf_of(["bà B 1", "bà B 2"])
-    Path(file.package.path, file.member).write_bytes(other)
-    file.sha256, file.size = hashlib.sha256(other).hexdigest(), len(other)
-    db.commit()
+    replace_pages(db, record, ["bà B 1", "bà B 2"])
     assert "vừa được thay" in words_of(submit(clerk, page, "Tìm tài liệu"))
     warned = submit(clerk, page, SERVE)
     assert entered(db) == []
@@ -213,8 +192,9 @@ def test_a_slip_whose_wording_comes_to_nothing_is_still_printed(db, office, cler
     assert asked.code in slip(clerk, asked, 0)
 
 
-def test_a_portal_code_cannot_be_one_of_ours(db, clerk):
-    enter(clerk, way="portal", outside_code="yc-2026-000001", record=document(db, pages=["a"]).id)
+@pytest.mark.parametrize("code", ["yc-2026-000001", "YC2026000001"])
+def test_a_portal_code_cannot_be_one_of_ours(code, db, clerk):
+    enter(clerk, way="portal", outside_code=code, record=document(db, pages=["a"]).id)
     assert entered(db) == []
 
 
@@ -224,3 +204,94 @@ def test_a_complaint_that_is_sent_twice_is_one_and_its_code_needs_no_hyphens(db,
         submit(client, form, "Gửi", name="Người Mẫu", contact="0912000111", text=text)
     first, _ = db.scalars(sa.select(Feedback).order_by(Feedback.id))
     assert first.code in client.get("/status", query_string={"code": first.code.replace("-", " ").lower()}).text
+
+
+@pytest.mark.parametrize("is_swept_first", [False, True])
+def test_printing_again_voids_the_printout_with_the_closed_page_and_no_other(is_swept_first, db, office, clerk):
+    record = document(db, pages=["một", "đời tư"])
+    page = submit(clerk, enter(clerk, record=record.id), CASH)
+    (asked,) = entered(db)
+    printed(clerk, asked)
+    close(db, office, record, 2)
+    printed(clerk, asked)
+    if is_swept_first:
+        office.sweep()
+    submit(clerk, page, "Đã giao")
+    assert office.states(asked) == ["handed_over"]
+    assert [bool(copy.revoked_at) for copy in office.copies(asked)] == [True, False]
+
+
+def test_a_photocopy_is_not_handed_over_with_a_sheet_that_was_revoked(db, office, clerk):
+    page = submit(clerk, enter(clerk, record=document(db, stated_pages=3).id), CASH)
+    (asked,) = entered(db)
+    printed(clerk, asked)
+    copies.revoke(db, office.copies(asked)[0], office.archivist.id, "In nhầm")
+    db.commit()
+    submit(clerk, page, "Đã giao")
+    assert (office.states(asked), len(office.copies(asked))) == (["to_hand_over"], 1)
+
+
+def test_cancelling_spares_what_is_paid_for_and_waits_to_be_decided_again(db, office, clerk):
+    paid, waiting = document(db, pages=["a"]), document(db, pages=["b"], access="conditional")
+    page = submit(clerk, enter(clerk, record=[paid.id, waiting.id]), CASH)
+    replace_pages(db, paid, ["a, quét lại"])
+    office.sweep()
+    submit(clerk, page, "Hủy yêu cầu", reason="Không cần nữa")
+    assert office.states(entered(db)[0]) == ["submitted", "cancelled"]
+
+
+def test_a_portal_code_is_free_again_once_its_wrong_entry_is_refunded(db, clerk):
+    wrong, right = document(db, pages=["a"]), document(db, pages=["b"])
+    from_the_portal = {"way": "portal", "outside_code": "H26.1-7"}
+    submit(clerk, enter(clerk, record=wrong.id, **from_the_portal), CASH)
+    (asked,) = entered(db)
+    submit(clerk, clerk.get(f"/staff/requests/{asked.code}"), "hoàn", reason="Nhập nhầm")
+    enter(clerk, record=right.id, reader=asked.reader_id, **from_the_portal)
+    assert len(entered(db)) == 2
+
+
+def test_an_entry_under_the_wrong_reader_tells_them_nothing_of_the_visitor(db, office, clerk, signed_in):
+    private = {"purpose_text": "Xin xóa án tích", "principal": "Trần Thị Kín", "address": "Ngõ Kín"}
+    terms = {"acting_for": "relative", "category": "01", "delivery": "post", **private}
+    page = enter(clerk, reader=office.reader.id, record=document(db, pages=["a"]).id, **terms)
+    submit(clerk, page, "Hủy yêu cầu", reason="Của ông Khách", wrong_reader="y")
+    (asked,), reader = entered(db), signed_in(office.reader)
+    shown = words_of(reader.get(f"/requests/{asked.code}")) + text_of_file(
+        reader.get(f"/requests/{asked.code}/form.pdf").data
+    )
+    assert (asked.code in shown, [one for one in (*private.values(), "ông Khách") if one in shown]) == (True, [])
+    assert ordering.as_last_time(db, office.reader) is None
+    assert not ordering.was_accepted_before(db, office.reader, "01")
+
+
+def test_a_tape_is_charged_by_the_minute(db, clerk):
+    tape = document(db, "Băng cát-xét", medium=Medium.SOUND)
+    enter(clerk, record=tape.id, kind="plain", **{f"pages-{tape.id}": "45"})
+    assert [(line["charge"], line["quantity"]) for line in entered(db)[0].invoices[0].lines] == [("copy_minute", 45)]
+
+
+def test_the_only_one_who_may_decide_leaves_the_opinion_to_a_colleague(db, office, clerk, signed_in):
+    head = make_user(db, "head", "approver", "archivist")
+    office.head.state = AccountState.DISABLED
+    authority.choose(db, head, [], "", None)
+    asked = office.ask("view", document(db, pages=["a"], access="conditional"))
+    for client, state in ((signed_in(head), "submitted"), (clerk, "referred")):
+        submit(client, client.get(f"/staff/requests/{asked.code}"), "Trình", text="Cho")
+        assert office.states(asked) == [state]
+
+
+def test_a_request_is_not_refused_unopened_by_somebody_who_may_refuse_only_a_part(db, office, signed_in):
+    asked = office.ask("plain", document(db, pages=["a"]), document(db, pages=["b"], access="conditional"))
+    office.decide(asked, Step.REFER, items=asked.items[1:])
+    signed_in(office.approver).post("/staff/decisions", data={"request": asked.id, "step": "REFUSE", "text": "Không"})
+    assert office.states(asked) == ["submitted", "referred"]
+
+
+@pytest.mark.once
+def test_an_office_file_is_charged_by_its_pages_whatever_was_typed(db, clerk, tmp_path):
+    tool("soffice")
+    office_files.docx(tmp_path / "a.docx", office_files.paragraphs(office_files.run("Một trang")))
+    record = document(db)
+    records.attach(db, record, "a.docx", (tmp_path / "a.docx").read_bytes(), media_type_of("a.docx"))
+    enter(clerk, record=record.id, kind="plain", **{f"pages-{record.id}": "90"})
+    assert [line["quantity"] for line in entered(db)[0].invoices[0].lines] == [1]

@@ -3,6 +3,7 @@
 import hashlib
 import io
 from datetime import date
+from pathlib import Path
 
 import sqlalchemy as sa
 from reportlab.pdfgen.canvas import Canvas
@@ -92,3 +93,11 @@ def attach(db, record, name, content, media_type, folder=None, **values):
 def index(db):
     db.commit()
     indexing.catch_up(db.archive)
+
+
+def replace_pages(db, record, pages):
+    """As a later package does."""
+    file, other = record.files[0], pdf_of(pages)
+    Path(file.package.path, file.member).write_bytes(other)
+    file.sha256, file.size, file.pages = hashlib.sha256(other).hexdigest(), len(other), len(pages)
+    db.commit()

@@ -1,6 +1,5 @@
 """A request's progress, for anyone who has its code. Codes can be guessed, so it names no reader and no record."""
 
-import re
 import secrets
 
 import sqlalchemy as sa
@@ -12,7 +11,7 @@ from portal import labels
 from portal.fees import service as fees
 from portal.fees import vietqr
 from portal.fees.models import Invoice
-from portal.requests import feedback, lifecycle, setbacks, telling
+from portal.requests import feedback, lifecycle, numbering, setbacks, telling
 from portal.requests.counter import plain_outside_code
 from portal.requests.models import Request, State, Way
 from portal.web import forms
@@ -21,7 +20,6 @@ from portal.web.permissions import Who, allow
 from portal.web.qr import qr_code
 
 blueprint = Blueprint("status", __name__, url_prefix="/status")
-_LOOSELY_TYPED = re.compile(r"YC-?(\d{4})-?(\d{1,9})(?:-([A-Z0-9]{4}))?")
 
 
 class RatingForm(forms.Form):
@@ -30,10 +28,8 @@ class RatingForm(forms.Form):
 
 
 def _request(typed: str) -> Request | None:
-    if loose := _LOOSELY_TYPED.fullmatch(typed):
-        year, number, series = loose.groups()
-        if found := lifecycle.find(db(), f"YC-{year}-{int(number):06}" + (f"-{series}" if series else "")):
-            return found
+    if (code := numbering.as_stored(typed)) and (found := lifecycle.find(db(), code)):
+        return found
     from_the_portal = sa.select(Request.code).where(Request.way == Way.PORTAL, Request.outside_code == typed)
     return lifecycle.find(db(), db().scalar(from_the_portal.order_by(Request.id.desc()).limit(1)) or typed)
 

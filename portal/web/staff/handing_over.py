@@ -5,7 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from indexer.messages import Message
 from portal.accounts.models import Role
-from portal.requests import counter, delivering, printouts, setbacks
+from portal.requests import counter, delivering, lifecycle, printouts, setbacks
 from portal.web.context import db, user
 from portal.web.forms import checked, done
 from portal.web.permissions import allow
@@ -14,6 +14,7 @@ from portal.web.staff.queue import request_named
 
 blueprint = Blueprint("handing_over", __name__, url_prefix="/staff/requests/<code>")
 blueprint.add_app_template_filter(printouts.void_among, "void_printouts")
+blueprint.add_app_template_filter(lifecycle.public_terms)
 
 
 @blueprint.post("/hand-over")
@@ -34,5 +35,8 @@ def give_up(code: str, item_id: int) -> ResponseReturnValue:
 @blueprint.post("/cancel")
 @allow(Role.ARCHIVIST)
 def cancel(code: str) -> ResponseReturnValue:
-    counter.cancel(db(), request_named(code).id, user(), checked(queue_forms.GivingUpForm()).reason.data)
+    asked, form = request_named(code), checked(queue_forms.CancellingForm())
+    counter.cancel(db(), asked.id, user(), form.reason.data)
+    if form.wrong_reader.data:
+        counter.forget_visitor(db(), asked.id)
     return done(Message("Saved."))

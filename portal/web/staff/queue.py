@@ -24,6 +24,7 @@ from portal.requests import (
     printouts,
     queue,
     service,
+    telling,
     texts,
     trying,
     uploads,
@@ -41,6 +42,7 @@ from portal.web.staff import queue_forms
 
 blueprint = Blueprint("queue", __name__, url_prefix="/staff")
 DECIDERS = (Role.ARCHIVIST, Role.APPROVER)
+OUT_OF_REACH = Message("Saved. The site cannot reach this reader: print the paper below, and send it to them.")
 # A category for each share of the fee that a reader may pay. Every category but the first two pays nothing.
 _SHARES = {"full": ORDINARY_CATEGORY, "part": STUDENT_CATEGORY, "none": "donor"}
 _MOST_AT_ONCE, _MOST_CAUSES, _PATIENCE_SECONDS = 50, 5, 30
@@ -180,7 +182,10 @@ def decide(code: str) -> ResponseReturnValue:
     if form.onward.data:
         onward = url_for(".show", code=following.code, **view) if following else url_for(".waiting", **view)
         return done(Message("The decision on %(code)s is recorded.", code=code), onward)
-    return done(Message("The decision is recorded, and the reader has been told."), url_for(".show", code=code, **view))
+    told = Message("The decision is recorded, and the reader has been told.")
+    if telling.is_out_of_reach(db(), found.reader):
+        told = OUT_OF_REACH if found.owes_a_letter else Message("The decision on %(code)s is recorded.", code=code)
+    return done(told, url_for(".show", code=code, **view))
 
 
 @blueprint.post("/decisions")

@@ -6,20 +6,20 @@ from flask import Blueprint
 from flask.typing import ResponseReturnValue
 
 from indexer.messages import Message
-from portal.requests import papers, service, slips
+from portal.requests import papers, service, slips, telling
 from portal.web.context import archive, db, user
 from portal.web.downloads import send_paper, send_slip
 from portal.web.forms import checked, done
 from portal.web.permissions import allow
 from portal.web.staff import queue_forms
-from portal.web.staff.queue import DECIDERS, request_named
+from portal.web.staff.queue import DECIDERS, OUT_OF_REACH, request_named
 
 blueprint = Blueprint("request_papers", __name__, url_prefix="/staff/requests/<code>")
 
 
 def _slip_is_issued(code: str) -> ResponseReturnValue:
-    if not request_named(code).reader.login:
-        return done(Message("The reader has no phone or e-mail. Print the slip below, and send it to them."))
+    if telling.is_out_of_reach(db(), request_named(code).reader):
+        return done(OUT_OF_REACH)
     return done(Message("The reader has been told. The slip is below, with the request's papers."))
 
 
@@ -34,6 +34,13 @@ def ask_to_complete(code: str) -> ResponseReturnValue:
 @allow(*DECIDERS)
 def note_completed(code: str) -> ResponseReturnValue:
     slips.note_completed(db(), request_named(code).id, user())
+    return done(Message("Saved."))
+
+
+@blueprint.post("/posted")
+@allow(*DECIDERS)
+def note_posted(code: str) -> ResponseReturnValue:
+    slips.note_posted(db(), request_named(code).id, user())
     return done(Message("Saved."))
 
 
