@@ -77,6 +77,12 @@ def _not_a_holding(path: Path) -> Message:
     return Message("%(file)s is not a package, a finding aid or a transfer message.", file=path.name)
 
 
+def packages_beside(container: Container, manifest: str) -> list[str]:
+    """The manifests and zips outside this manifest's folder."""
+    outside = (one for one in container.members if not one.startswith(manifest[: -len("METS.xml")]))
+    return [one for one in outside if one.lower().endswith(("/mets.xml", ".zip"))]
+
+
 def _source(container: Container, defaults: Defaults) -> Source:
     findings, path = Findings(), container.path
     if not isinstance(container, ZipContainer) and not path.is_dir():
@@ -91,6 +97,8 @@ def _source(container: Container, defaults: Defaults) -> Source:
     top = min((len(names[member]) for member in manifests), default=0)
     manifests = [member for member in manifests if len(names[member]) == top]
     if len(manifests) == 1:
+        for other in packages_beside(container, manifests[0]):
+            findings.error("not-read", other, Message("It lies outside the package, and was not read. Unpack the zip."))
         return Source(container, manifests[0], defaults, Layout(container, manifests[0], findings), findings=findings)
     if manifests or any(parts[-1].endswith(".zip") for parts in names.values()):
         raise Problem(

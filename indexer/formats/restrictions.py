@@ -52,7 +52,7 @@ _NO_WARNING = re.compile(
     r"|\bđất chưa sử dụng|\bkhông sử dụng (?:chữ|dấu|k[ýí] tự)"
     r"|\bmật (?:độ|ong|thám|thiết|mía|khẩu)"
     r"|\bđộ mật ?:? (?:không|(?:bình )?thường)\b|\b(?:không|khong) (?:bị |có )?(?:hạn chế|han che)|\bkhong mat\b"
-    r"|\bkhông (?:đọc|xem) (?:được|rõ)"
+    r"|\bkhông (?:đọc|xem) (?:được|rõ)|\bmat (?:tran|bang)\b"
 )
 _A_NAME = re.compile(r"(?<=\w )(?:Văn|Thị) Mật\b")
 _USES = "công khai|công bố|sao chụp|phổ biến|phục vụ|khai thác|sử dụng|tiếp cận|cung cấp|đọc|xem|đăng tải|đưa lên"

@@ -17,7 +17,8 @@ _CLOSING = re.compile(
 )
 _DATELINE = re.compile(r"(?i)[^,]{0,60}, ?ngày[ .…\d]+tháng[ .…\d]+năm[ .…\d]*")
 _NAMES_A_DOSSIER = re.compile(r"(?i)(?:số,? (?:và )?k[ýí] hiệu hồ sơ|hồ sơ số|mã hồ sơ) ?:? *([^\s:]*[0-9][^\s,;]*)")
-_ONLY_NAMES_A_DOSSIER = re.compile(r"(?i)hồ sơ(?: số)? ?:? *(?!(?:1[89]|20)[0-9]{2}$)([^\s:]*[0-9][^\s,;:]*):?")
+_YEARS = r"(?:1[89]|20)[0-9]{2}(?:[-–](?:1[89]|20)[0-9]{2})?"
+_ONLY_NAMES_A_DOSSIER = re.compile(rf"(?i)hồ sơ(?: số)? ?:? *(?!{_YEARS}$)([^\s:]*[0-9][^\s,;:]*):?")
 _COUNT = re.compile(r"(?:muc luc|danh muc) nay (?:gom|co) (\d{1,7}) ho so")
 
 

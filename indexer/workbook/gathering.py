@@ -14,7 +14,7 @@ from indexer.workbook.columns import SUBSTANCE
 from indexer.workbook.mappings import Mappings
 from indexer.workbook.rows import Group, Row, Setting, at
 from indexer.workbook.strays import Strays
-from indexer.workbook.tables import Table, numbers_the_columns, read_together
+from indexer.workbook.tables import Table, read_together
 
 _NAMING = ("fonds", "fondsCode", "inventory", "box", "notation")
 _TELLING = ("arcFileCode", "notation", "title")
@@ -104,7 +104,7 @@ class _Gathering:
             dossier, document = _rows_at(table, index, setting)
             filled = [cell for cell in cells if cell]
             is_whole = _is_plainly_a_record(dossier, document)
-            if self._repeats_headings(table, cells):
+            if table.repeats_headings(cells):
                 self.tally.headings += 1
             elif not is_whole and _is_a_heading(table, dossier, filled):
                 self.tally.headings += 1
@@ -183,9 +183,6 @@ class _Gathering:
                 count=count,
             )
             self.findings.warn("rows-out-of-sight", self.file, read)
-
-    def _repeats_headings(self, table: Table, cells: list[str]) -> bool:
-        return cells in table.sheet.rows[table.top : table.header + 1] or numbers_the_columns(cells)
 
     def _compare_count(self, row: Row, stated: int | None, count: int) -> None:
         if stated is not None and stated != count:
@@ -320,9 +317,10 @@ def _may_be_a_note(dossier: Row, document: Row) -> bool:
 
 
 def _is_a_heading(table: Table, dossier: Row, filled: list[str]) -> bool:
-    if furniture.is_a_parts_heading(filled) or (
-        not table.columns.describes_dossiers and furniture.dossier_named(filled)
-    ):
+    if furniture.is_a_parts_heading(filled):
+        return True
+    is_in_its_column = len(filled) > 1 and filled[0] in (dossier.text("notation"), dossier.text("arcFileCode"))
+    if not table.columns.describes_dossiers and not is_in_its_column and furniture.dossier_named(filled):
         return True
     # Where dossiers have numbers, capitals with none are a heading.
     has_numbers = bool({"arcFileCode", "notation"} & table.columns.dossier.keys())

@@ -86,7 +86,8 @@ class Modes:
         for row in group.own_rows:
             access = Values(replace(row, setting=Setting(), spare_columns=()), group.findings).access()
             if access and access is not Access.OPEN:
-                yield access
+                # It may as well be a secret document whose title was left out, and a guess erases nothing.
+                yield Access.HELD if access is Access.SECRET else access
         # In a list of dossiers, a column of files makes documents of its rows, and takes the columns after it.
         are_only_files = not any(row[name] for row in group.documents for name in SUBSTANCE if name != "file")
         if are_only_files and modes and len(modes) == len(group.documents) and Access.OPEN not in modes:

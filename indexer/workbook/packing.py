@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from indexer.findings import Finding, Findings, abridged, has_errors, status_of
-from indexer.formats.pairing import code_key
+from indexer.formats.pairing import code_key, stem_of
 from indexer.messages import Message, Problem
 from indexer.records import Defaults
 from indexer.workbook.dossiers import Draft
@@ -15,8 +15,7 @@ from indexer.workbook.gathering import Tally, gather
 from indexer.workbook.mappings import Mappings
 from indexer.workbook.overwriting import target_for
 from indexer.workbook.rows import Group, at
-from indexer.workbook.scans import Scans, folder_key
-from indexer.workbook.sheets import SUFFIXES
+from indexer.workbook.scans import NO_SCANS, Scans, folder_key
 from indexer.writing import Dossier, write_aip
 
 
@@ -99,8 +98,11 @@ def draft_workbook(
         if has_errors(draft.group.findings):
             _count_as_reported(packing, draft)
     used = {path for draft in drafts for path, _ in draft.used}
-    for path in (path for path in scans.all if path not in used and not path.lower().endswith((*SUFFIXES, ".zip"))):
-        packing.findings.warn("unused-file", path, Message("No row names this file, so it was not packed."))
+    names = {code_key(name) for draft in drafts if not draft.used for name in draft.names}
+    for path in (path for path in scans.all if path not in used):
+        may_wrap_its_scans = path.lower().endswith(".zip") and code_key(stem_of(path)) in names
+        if may_wrap_its_scans or not path.lower().endswith(NO_SCANS):
+            packing.findings.warn("unused-file", path, Message("No row names this file, so it was not packed."))
     packing.findings[:] = abridged(packing.findings)
     return packing, drafts
 

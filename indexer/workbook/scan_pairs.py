@@ -7,7 +7,7 @@ from functools import partial
 from indexer.examining.media_types import media_type_of
 from indexer.messages import Message, Problem
 from indexer.workbook.rows import Group, Row
-from indexer.workbook.scans import Scans
+from indexer.workbook.scans import NO_SCANS, Scans
 from indexer.workbook.values import Values, whole_number
 from indexer.writing import Item, Payload
 
@@ -66,7 +66,8 @@ class ScanPairs:
     def whole_scan(self, code: str) -> Payload | None:
         """Art. 8.1.d: a dossier that was scanned as one file is named by its code."""
         # A bare number would fit any document's scan.
-        path = self._named(self._first, [name for name in self._names if name == code or not name.isdigit()])
+        names = [name for name in self._names if name == code or not name.isdigit()]
+        path = self._named(self._first, names, never=NO_SCANS)
         if not path:
             return None
         self.used.append((path, self._first.row))
@@ -110,8 +111,8 @@ class ScanPairs:
         self._first.error("file-missing", _TOO_FEW_SCANS if found.keys() <= ordinals else _NUMBERED_OTHERWISE)
         return {}
 
-    def _named(self, values: Values, names: Sequence[str]) -> str | None:
-        paths = (self._scans.named_by_code(name, self._year) for name in dict.fromkeys(filter(None, names)))
+    def _named(self, values: Values, names: Sequence[str], never: tuple[str, ...] = ()) -> str | None:
+        paths = (self._scans.named_by_code(name, self._year, never) for name in dict.fromkeys(filter(None, names)))
         return self._look(values, lambda: next(filter(None, paths), None))
 
     def _look(self, values: Values, search: Callable[[], str | None]) -> str | None:

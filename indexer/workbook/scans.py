@@ -11,6 +11,10 @@ from indexer.formats.mets import name_key
 from indexer.formats.pairing import code_key, stem_of
 from indexer.messages import Message, Problem
 from indexer.text import clean, fold
+from indexer.workbook.sheets import SUFFIXES
+
+# The lists themselves, and what wraps their scans.
+NO_SCANS = (*SUFFIXES, ".zip")
 
 
 def _parts(path: str) -> list[str]:
@@ -53,8 +57,11 @@ class Scans:
             own = self._numbered[folder_key(folders[-1])].setdefault(path.rpartition("/")[0], [])
             own.append((int(stem), path))
 
-    def named_by_code(self, code: str, year: str = "") -> str | None:
-        same = _of_the_year(self._by_code.get(code_key(code), []), year)
+    def named_by_code(self, code: str, year: str = "", never: tuple[str, ...] = ()) -> str | None:
+        """`never` are endings that such a file cannot have."""
+        same = _of_the_year(
+            [one for one in self._by_code.get(code_key(code), []) if not one.lower().endswith(never)], year
+        )
         if len(same) > 1:
             raise Problem(Message("several files are named %(path)s. Give the folder too.", path=code))
         return same[0] if same else None

@@ -64,6 +64,9 @@ class Table:
                 remarks += comments.values()
         return remarks
 
+    def repeats_headings(self, cells: list[str]) -> bool:
+        return cells in self.sheet.rows[self.top : self.header + 1] or numbers_the_columns(cells)
+
     def filled_rows(self) -> Iterator[tuple[int, list[str]]]:
         """Under the headings, with their indexes."""
         rows = self.sheet.rows
@@ -119,7 +122,7 @@ def _write_out_dittos(table: Table) -> None:
     for column in (level["description"] for level in levels if "description" in level):
         above = ""
         for _, cells in table.filled_rows():
-            if column < len(cells) and cells[column]:
+            if column < len(cells) and cells[column] and not table.repeats_headings(cells):
                 if above and _DITTO.fullmatch(cells[column]):
                     cells[column] = above
                 above = cells[column]

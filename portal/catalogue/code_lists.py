@@ -40,6 +40,8 @@ def _code_columns(row: Sequence[str]) -> list[int]:
 def rows_of(workbook: Path) -> list[CodedRow]:
     """Of every visible sheet that has a column of codes. A row that seems a record and has no code is an error."""
     sheets = read_sheets(workbook, lambda cell: bool(_code_columns([cell])))
+    if hidden := next((one for one in sheets if one.hidden and any(map(_code_columns, one.rows[:50]))), None):
+        raise Problem(Message("Sheet %(sheet)s is hidden, and has codes. Show it, or delete it.", sheet=hidden.name))
     rows = [row for sheet in sheets if not sheet.hidden for row in _rows_in(sheet)]
     if not rows:
         raise Problem(Message("The file has no rows under a heading such as “Mã lưu trữ” or “Mã hồ sơ”."))
@@ -59,6 +61,10 @@ def _rows_in(sheet: Sheet) -> Iterator[CodedRow]:
         return
     headings = sheet.rows[header]
     columns = _code_columns(headings)
+    if len({fold(headings[at]) for at in columns}) < len(columns):
+        raise Problem(
+            Message("Sheet %(sheet)s has two columns of codes side by side. Put them in one.", sheet=sheet.name)
+        )
     for number, row in enumerate(sheet.rows[header + 1 :], header + 2):
         filled = [cell for cell in row if cell]
         if row == headings or numbers_the_columns(row) or not filled:
@@ -67,14 +73,15 @@ def _rows_in(sheet: Sheet) -> Iterator[CodedRow]:
         if sheet.is_text and any(row[len(headings) :]):
             raise Problem(Message("%(where)s: the row has more cells than there are headings.", where=place))
         code = next((clean(row[at]) for at in columns if at < len(row) and row[at]), "")
-        if code and not (len(filled) == 1 and (furniture.is_closing(filled) or furniture.is_a_parts_heading(filled))):
+        is_furniture = furniture.is_closing(filled) or furniture.is_a_parts_heading(filled)
+        if code and (len(filled) > 1 or _LIKE_A_CODE.fullmatch(code) or not is_furniture):
             cells = {
                 heading: cell
                 for at, (heading, cell) in enumerate(zip(headings, row, strict=False))
                 if at not in columns
             }
             yield CodedRow(place, code, cells)
-        elif len(filled) > 1 and not furniture.is_closing(filled) and not furniture.is_a_parts_heading(filled):
+        elif len(filled) > 1 and not is_furniture:
             raise Problem(Message("%(where)s has no archival code.", where=place))
 
 

@@ -210,6 +210,8 @@ class File(Base):
     barred: Mapped[bool] = mapped_column(default=False)
     dip_only: Mapped[bool] = mapped_column(default=False, server_default=sa.false())
     checked_at: Mapped[datetime | None] = mapped_column(index=True)
+    # The last check found it missing or damaged.
+    is_faulty: Mapped[bool] = mapped_column(default=False, server_default=sa.false(), index=True)
     details: Mapped[dict[str, Any]] = mapped_column(default=dict)
 
     _closed: Mapped[str | None] = closed_pages_in(sha256)

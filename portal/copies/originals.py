@@ -49,7 +49,8 @@ def fetched(archive: Archive, file: File) -> Iterator[Path]:
                 out.write(block)
         if digest.hexdigest() != file.sha256:
             with archive.transaction() as db:
-                db.execute(sa.update(File).where(File.id == file.id, File.sha256 == file.sha256).values(barred=True))
+                same = File.id == file.id, File.sha256 == file.sha256
+                db.execute(sa.update(File).where(*same).values(barred=True, is_faulty=True))
                 audit.log(db, "fixity.failed", None, file.record.code, file.name, file.record_id)
             raise Problem(Message("%(file)s failed its checksum, so nothing can be made from it.", file=file.name))
         yield target

@@ -83,6 +83,7 @@ def store_files(
             kept.package_id, kept.member, kept.media_type = package_id, file.member, file.media_type
             kept.size, kept.sha256, kept.pages, kept.seconds = file.size, file.sha256, file.pages, file.seconds
             kept.barred, kept.checked_at, kept.dip_only = file.barred, clock.now(), file.dip_only
+            kept.is_faulty = False
         if [file.sha256 for file in before.get(row.id, [])] != [file.sha256 for file in record.files]:
             row.published_as = ""
         for gone in old.values():

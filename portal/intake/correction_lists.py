@@ -1,5 +1,6 @@
 """Corrections in a workbook: one that we hand out with the present descriptions, or any with the same headings."""
 
+import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from portal.translation import LANGUAGES, translate
 
 # An empty cell leaves its field as it is, so this empties one.
 CLEAR = "(xóa)"
+_CHECK = "Dấu kiểm tra (không sửa)"
 _FIELDS = descriptions.correctable(Level.DOSSIER) | descriptions.correctable(Level.DOCUMENT)
 _OTHER_HEADINGS = {
     "tieu de ho so": "title",
@@ -46,9 +48,17 @@ def workbook_of(db: Db, top: Record) -> bytes:
         raise Problem(Message("It holds over %(most)s records. Take one dossier at a time.", most=code_lists.MOST_ROWS))
     rows = [{name: descriptions.text_of(one, name) for name in descriptions.correctable(one.level)} for one in records]
     names = [name for name in _FIELDS if name in ("title", "dates") or any(row.get(name) for row in rows)]
-    headings = ["Mã lưu trữ", *(translate(_FIELDS[name], "vi") for name in names)]
-    cells = [[one.code, *(row.get(name, "") for name in names)] for one, row in zip(records, rows, strict=True)]
+    headings = ["Mã lưu trữ", *(translate(_FIELDS[name], "vi") for name in names), _CHECK]
+    cells = [
+        [one.code, *(row.get(name, "") for name in names), _check_of(one)]
+        for one, row in zip(records, rows, strict=True)
+    ]
     return spreadsheets.workbook([spreadsheets.Sheet("Mô tả", headings, cells)])
+
+
+def _check_of(record: Record) -> str:
+    """A later package may give a row's code to another document. The letter keeps it from being read as a number."""
+    return "k" + hashlib.sha256(f"{record.id} {record.as_packaged('title')}".encode()).hexdigest()[:10]
 
 
 def plan(db: Db, workbook: Path) -> Planned:
@@ -62,6 +72,8 @@ def plan(db: Db, workbook: Path) -> Planned:
                 raise Problem(twice if row.code in seen else unknown)
             seen.add(row.code)
             record, filled = records[row.code], {heading: cell for heading, cell in row.cells.items() if cell}
+            if filled.pop(_CHECK, None) not in (None, _check_of(record)):
+                raise Problem(Message("A package has changed this record since. Download the workbook again."))
             known = by_heading[record.level]
             planned.skipped_headings |= {heading for heading in filled if fold(heading) not in known}
             typed = {known[fold(heading)]: cell for heading, cell in filled.items() if fold(heading) in known}

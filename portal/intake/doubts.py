@@ -38,20 +38,28 @@ class Doubts:
             *(new if has_lost_one else self._returning(new)),
             *self._whole_scans(lost),
             *self._parts_of_whole_scans(),
-            *self._restricted_under_another_code(new),
+            *self._given_a_restricted_file(found),
         }
 
-    def _restricted_under_another_code(self, new: list[records.Record]) -> list[records.Record]:
-        """A list that is sent again with another year or fonds makes new codes for the same scans."""
+    def _given_a_restricted_file(self, found: dict[str, Record]) -> list[records.Record]:
+        """A list that is sent again may pair its scans otherwise, or make new codes from another year or fonds."""
+        gained = {record: self._new_files_of(record, found.get(record.code)) for record in self._documents}
         restricted = set()
-        for batch in in_batches({file.sha256 for record in new for file in record.files}):
-            for sha256, row in self._db.execute(
-                sa.select(File.sha256, Record).join(File.record).where(File.sha256.in_(batch))
-            ):
-                within = (one for one in (row, *row.ancestors) if one.level != Level.FONDS)
-                if row not in self._former and any(map(matching.is_restricted_by_staff, within)):
-                    restricted.add(sha256)
-        return [record for record in new if any(file.sha256 in restricted for file in record.files)]
+        for batch in in_batches({sha256 for digests in gained.values() for sha256 in digests}):
+            holders = sa.select(File.sha256, Record).join(File.record).where(File.sha256.in_(batch))
+            restricted |= {sha256 for sha256, row in self._db.execute(holders) if self._guards_its_file(row)}
+        return [record for record, digests in gained.items() if digests & restricted]
+
+    def _new_files_of(self, record: records.Record, row: Record | None) -> set[str]:
+        had = self._files.get(row.id, []) if row else []
+        return {file.sha256 for file in record.files} - {file.sha256 for file in had}
+
+    def _guards_its_file(self, row: Record) -> bool:
+        """What staff did to its dossier holds anyway for a file that stays in the package."""
+        around = [] if row in self._former else [one for one in row.ancestors if one.level != Level.FONDS]
+        if around and row.parent and row.code == document_code(row.parent.code, 0):  # it shows every document
+            around += self._db.scalars(sa.select(Record).where(Record.parent_id == row.parent_id))
+        return any(map(matching.is_restricted_by_staff, (row, *around)))
 
     def _parts_of_whole_scans(self) -> list[records.Record]:
         """Documents that get files of their own, in a dossier whose scan as one file staff have restricted."""

@@ -1,7 +1,7 @@
 """Checks stored files against the checksums taken at intake (Art. 29)."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -20,6 +20,7 @@ from portal.catalogue.models import File, Package, Record
 from portal.intake.contents import BARRED_AT_INTAKE
 
 MISSING, DAMAGED = "missing", "damaged"
+FAULTY = File.is_faulty == sa.true()
 _FILES_PER_COMMIT = 200
 
 
@@ -51,9 +52,23 @@ def check_files(
     archive: Archive, limit: int | None = None, on_progress: Callable[[int, int], None] = lambda done, total: None
 ) -> Inspection:
     """Each batch is committed, so a run that is stopped is carried on by the next."""
-    inspection = Inspection()
     with archive.session() as db:
         due = db.scalars(sa.select(File.id).order_by(File.checked_at.nulls_first(), File.id).limit(limit)).all()
+    inspection = _check(archive, due, on_progress)
+    with archive.transaction() as db:
+        audit.log(db, "fixity.run", None, "", f"{inspection.checked} checked, {len(inspection.faults)} faults")
+    return inspection
+
+
+def check_faulty_again(archive: Archive, limit: int) -> None:
+    """So that a file which was restored is served again without waiting for its turn."""
+    with archive.session() as db:
+        faulty = db.scalars(sa.select(File.id).where(FAULTY).order_by(File.checked_at).limit(limit)).all()
+    _check(archive, faulty, lambda done, total: None)
+
+
+def _check(archive: Archive, due: Sequence[int], on_progress: Callable[[int, int], None]) -> Inspection:
+    inspection = Inspection()
     on_progress(0, len(due))
     for batch in in_batches(due, _FILES_PER_COMMIT):
         by_package = defaultdict(list)
@@ -75,14 +90,13 @@ def check_files(
                 sha256, kind = verdicts[file.id]
                 if file.sha256 == sha256:  # else it was replaced meanwhile
                     note(db, file, kind)
-    with archive.transaction() as db:
-        audit.log(db, "fixity.run", None, "", f"{inspection.checked} checked, {len(inspection.faults)} faults")
     return inspection
 
 
 def note(db: Db, file: File, fault: str | None) -> None:
     """A damaged file is barred until it matches again. A missing one is not: its store may only be away."""
     file.checked_at = clock.now()
+    file.is_faulty = fault is not None and not file.details.get(BARRED_AT_INTAKE)  # that one is in its run's report
     if fault != MISSING and file.barred != (fault == DAMAGED):
         file.barred = fault == DAMAGED
         audit.log(db, "fixity.failed" if fault else "fixity.mended", None, file.record.code, "", file.record_id)

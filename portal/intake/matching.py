@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from indexer import records
 from indexer.kinds import Access, Level
+from indexer.text import fold
 from portal.archive import Db
 from portal.batches import in_batches
 from portal.catalogue.models import File, Record
@@ -30,8 +31,10 @@ def rows_by_code(db: Db, codes: Iterable[str]) -> dict[str, Record]:
 
 
 def is_same_document(row: Record, files: list[File], record: records.Record) -> bool:
-    """A corrected title or a new scan is the same document. With both changed, nothing says so."""
-    return row.title in ("", record.title) or bool(files and record.files and files[0].sha256 == record.files[0].sha256)
+    """A corrected description or a new scan is the same document. With both changed, nothing says so."""
+    has_another_number = bool(row.number and record.number) and row.number != record.number
+    is_described_alike = not row.title or (row.title == record.title and not has_another_number)
+    return is_described_alike or bool(files and record.files and files[0].sha256 == record.files[0].sha256)
 
 
 def _unique(likenesses: Iterable[tuple[Hashable, T]]) -> dict[Hashable, T]:
@@ -68,14 +71,26 @@ def recognised(rows: list[Record], files: dict[int, list[File]], arriving: list[
     for old, new in (
         (_unique((of_row(row), row) for row in present), _unique((of_record(one), one) for one in arriving)),
         (_unique((titled(row), row) for row in present), _unique((titled(one), one) for one in documents)),
-        (
-            _unique((files[row.id][0].sha256, row) for row in present if files.get(row.id)),
-            _unique((one.files[0].sha256, one) for one in documents if one.files),
-        ),
+        _by_file_alone(present, files, documents),
     ):
         taken = set(found.values())
         found = {record.code: old[key] for key, record in new.items() if key in old and old[key] not in taken} | found
     return found
+
+
+def _by_file_alone(
+    rows: list[Record], files: dict[int, list[File]], documents: list[records.Record]
+) -> tuple[dict[Hashable, Record], dict[Hashable, records.Record]]:
+    """A sheet that says “see the paper” passes from one document to the next, so a rival by title or number wins."""
+
+    def marks(one: Record | records.Record) -> set[Hashable]:
+        return {fold(one.title), *([(one.number, one.date_text)] if one.number else [])}
+
+    old = _unique((files[row.id][0].sha256, row) for row in rows if files.get(row.id))
+    new = _unique((one.files[0].sha256, one) for one in documents if one.files)
+    arriving = {mark for one in documents for mark in marks(one)}
+    unrivalled = (key for key in old.keys() & new.keys() if (marks(old[key]) - marks(new[key])).isdisjoint(arriving))
+    return {key: old[key] for key in unrivalled}, new
 
 
 def is_restricted_by_staff(row: Record) -> bool:

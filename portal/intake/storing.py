@@ -149,7 +149,10 @@ class _Storing:
                 self.touched_ids.update(links.withdraw(self.db, row.id))
                 corrections.lapse(self.db, row)
                 row.lifted_by = ""
-                other = Message("Both the title and the file of %(code)s changed. Look at its requests.", code=row.code)
+                row.staff_access = None if row.staff_access == Access.OPEN else row.staff_access
+                other = Message(
+                    "Both the description and the file of %(code)s changed. Look at its requests.", code=row.code
+                )
                 self.findings.warn("different-document", record.source, other)
             return True
         elif standing and row.level == record.level and (record is self.top or self._may_share(row, record)):

@@ -142,7 +142,10 @@ def last_made(db: Db) -> datetime | None:
 
 
 def check_copies(manifest: dict[str, Any]) -> None:
-    """Raises if the backup holds copies that were already damaged when it was taken."""
+    """Raises if files were already missing or damaged when the backup was taken."""
+    if missing := manifest.get("missing"):
+        lacking = Message("The backup lacks %(files)s. Look in an earlier one.", files=", ".join(missing))
+        raise Problem(lacking)
     if damaged := manifest.get("damaged"):
         raise Problem(
             Message("These copies were already damaged when they were backed up: %(files)s.", files=", ".join(damaged))

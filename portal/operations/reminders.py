@@ -12,7 +12,7 @@ from portal.accounts.models import Role, User
 from portal.archive import Db
 from portal.audit.models import AuditEntry
 from portal.database import Fact
-from portal.intake import disposal
+from portal.intake import disposal, fixity
 from portal.intake.models import DisposalEntry, Reason
 from portal.jobs.models import Job
 from portal.notices import service as notices
@@ -50,6 +50,11 @@ def _of_upkeep(db: Db) -> Iterator[Reminder]:
     if oldest and clock.now() - oldest > timedelta(days=db.settings.fixity_days) + _FIXITY_GRACE:
         late = Message("Some files have not been checked since %(day)s.", day=clock.written_day(clock.day_of(oldest)))
         yield Reminder("fixity", Role.ADMINISTRATOR, late, _UPKEEP)
+    if count := db.scalar(sa.select(sa.func.count()).where(fixity.FAULTY)):
+        news = Message(
+            "%(count)s file(s) are still missing or damaged. See the audit log, and the records of checks.", count=count
+        )
+        yield Reminder("faulty files", Role.ADMINISTRATOR, news, _UPKEEP)
 
 
 def _of_retention(db: Db) -> Iterator[Reminder]:

@@ -52,7 +52,7 @@ def queue_what_is_due(db: Db) -> None:
     today_so_far = clock.now() - clock.start_of(clock.today())
     if db.settings.backup_folder:
         jobs.enqueue_at_intervals(db, BACKUP, today_so_far)
-    if db.scalar(sa.select(File.id).where(_is_due_for_a_check(db)).limit(1)):
+    if any(db.scalar(sa.select(File.id).where(which).limit(1)) for which in (_is_due_for_a_check(db), fixity.FAULTY)):
         jobs.enqueue_at_intervals(db, FIXITY, today_so_far)
 
 
@@ -118,6 +118,7 @@ def check_files(archive: Archive) -> None:
     with archive.session() as db:
         due = db.scalar(sa.select(sa.func.count()).where(_is_due_for_a_check(db))) or 0
         share = max((db.scalar(sa.select(sa.func.count(File.id))) or 0) // _NIGHTS, _FEWEST_FILES)
+    fixity.check_faulty_again(archive, share)
     if not due:
         return
     inspection = fixity.check_files(archive, min(due, share))

@@ -160,7 +160,7 @@ def public_terms(request: Request) -> list[str]:
     """The conditions to which the agency binds the reader, for what was approved and is still public."""
     approved = (item for item in request.items if item.approved_as and item.state not in LOST)
     shown = (item for item in approved if item.consent_terms and (item.record is None or item.record.visible))
-    return [": ".join(filter(None, (item.record and item.record.code, item.consent_terms))) for item in shown]
+    return [f"{item.record.code}: {item.consent_terms}" if item.record else item.consent_terms for item in shown]
 
 
 def is_on_paper(item: Item) -> bool:

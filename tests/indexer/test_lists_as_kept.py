@@ -190,3 +190,25 @@ def test_a_flat_sheets_rows_name_their_scans_only_in_their_own_order(drafts, ser
 def test_a_year_that_was_formatted_as_an_amount_is_still_the_year(drafts, heading, year):
     (made,) = drafts({"ML": [["Số, ký hiệu hồ sơ", "Tiêu đề hồ sơ", heading], ["01.VP", "Giao đất", year]]})
     assert (made.code, made.fields["startDate"]) == ("P9.2015.01.VP", "2015")
+
+
+@pytest.mark.parametrize("between", [DOSSIER_HEADINGS, list(range(1, 8))])
+def test_a_ditto_mark_reaches_over_the_headings_of_a_new_page(opened, between):
+    assert opened({"ML": [DOSSIER_HEADINGS, dossier(1), dossier(2, "Mật"), between, dossier(3, "nt")]}) == ["hs1"]
+
+
+def test_a_row_whose_dossier_is_written_out_in_words_is_no_heading(opened):
+    dossiers = [DOSSIER_HEADINGS, [1, "Hồ sơ số 01", "hs1", "2015"]]
+    documents = [["Số, ký hiệu hồ sơ", "Số, ký hiệu văn bản", "Trích yếu nội dung"], ["Hồ sơ số 01", "1/QĐ", "alpha"]]
+    assert sorted(opened({"HS": dossiers, "VB": documents})) == ["alpha", "hs1"]
+
+
+def test_a_span_of_years_is_no_dossiers_number(opened):
+    documents = [["STT", "Trích yếu nội dung", "Tên tệp"], [1, "alpha", "01.VP/1.pdf"]]
+    sheets = {"HS": [DOSSIER_HEADINGS, dossier(1), dossier(2)], "Hồ sơ 2014-2015": documents}
+    assert sorted(opened(sheets, ["01.VP/1.pdf"])) == ["alpha", "hs1", "hs2"]
+
+
+@pytest.mark.parametrize("name", ["Muc luc tai lieu Mat tran To quoc.xlsx", "Ho_so_mat_bang_2015.xlsx"])
+def test_a_front_and_a_building_site_are_no_secrets(opened, name):
+    assert opened({"ML": [DOSSIER_HEADINGS, dossier(1)]}, name=name) == ["hs1"]

@@ -205,3 +205,29 @@ def test_a_sheet_of_codes_with_no_heading_is_not_passed_over(tmp_path):
         code_lists.rows_of(tmp_path / "a.xlsx")
     (tmp_path / "b.xlsx").write_bytes(workbook({"A": [["Mã hồ sơ"], ["P1.1"]], "Bìa": [["Năm", 2015]]}))
     assert len(code_lists.rows_of(tmp_path / "b.xlsx")) == 1
+
+
+def test_a_workbook_from_before_a_renumbering_corrects_nothing(archivist, indexed, public):
+    indexed(doc("alpha"), doc("zebra", "99"), doc("charlie"))
+    handed_out = archivist.get("/staff/descriptions/P1").data
+    indexed(doc("new"), doc("alpha"), doc("zebra", "99"), doc("charlie"), created="2026-02-01")
+    page, agree = send_list(archivist, "/staff/corrections", handed_out, reason="Rà soát")
+    agree()
+    assert ("tải lại" in words_of(page), public()) == (True, ["new", "alpha", "charlie"])
+
+
+@pytest.mark.parametrize("case", ["side by side", "hidden"])
+def test_a_list_of_codes_is_refused_rather_than_read_in_part(tmp_path, case):
+    if case == "hidden":
+        book = openpyxl.load_workbook(io.BytesIO(workbook({name: [["Mã hồ sơ"], [f"P1.{name}"]] for name in "12"})))
+        book["2"].sheet_state = "hidden"
+        book.save(tmp_path / "a.xlsx")
+    else:
+        (tmp_path / "a.xlsx").write_bytes(workbook({"2": [["STT", "Mã hồ sơ"] * 2, [1, "P1.01", 2, "P1.02"]]}))
+    with pytest.raises(Problem, match="Sheet 2"):
+        code_lists.rows_of(tmp_path / "a.xlsx")
+
+
+def test_a_code_that_starts_with_a_letter_is_no_heading_of_a_part(tmp_path):
+    (tmp_path / "a.xlsx").write_bytes(workbook({"S": [["Mã hồ sơ"], ["A. VĂN PHÒNG"], ["A.VP.02"]]}))
+    assert [row.code for row in code_lists.rows_of(tmp_path / "a.xlsx")] == ["A.VP.02"]

@@ -8,10 +8,10 @@ import sqlalchemy as sa
 from indexer.kinds import Access
 from portal.access import closed_pages
 from portal.access import service as access
-from portal.catalogue.models import Record
-from portal.intake.submissions import places
+from portal.catalogue.models import File, Record
+from portal.intake.submissions import places, sorting
 from tests.support.lists import DOCUMENT_HEADINGS, DOSSIER_HEADINGS, workbook
-from tests.support.packages import make_pdf
+from tests.support.packages import make_pdf, sha256, zip_of
 from tests.support.site import words_of
 from tests.support.submitting import Submitting
 
@@ -235,3 +235,68 @@ def test_a_request_follows_a_file_whose_document_is_renumbered_and_retitled(send
     moved = {"01.VP/1.pdf": make_pdf("new"), "01.VP/2.pdf": SCANS["01.VP/1.pdf"], "01.VP/3.pdf": SCANS["01.VP/2.pdf"]}
     send(with_documents(document(1, "new"), document(2, "alpha"), document(3, "bravo")), moved)
     assert office.fresh(asked).items[0].record.title == "alpha"
+
+
+@pytest.mark.parametrize("title", ["zulu", "bravo"])
+def test_a_release_does_not_pass_to_another_document_in_the_same_row(send, shown, db, title):
+    send(with_documents(document(1, "alpha"), document(2, "bravo", "Mật")), SCANS)
+    access.set_access(db, [record_titled(db, "bravo")], Access.OPEN, None, "Đã giải mật")
+    db.commit()
+    other = [2, "98/QĐ", "07/11/2015", title, "UBND", 1, "Mật"]
+    send(with_documents(document(1, "alpha"), other), SCANS | {"01.VP/2.pdf": make_pdf("zulu")})
+    assert shown() == ["alpha", "hs1"]
+
+
+def test_a_withdrawn_scan_does_not_return_on_the_row_that_it_belonged_to(send, shown, db):
+    send(BOTH, SCANS)
+    access.set_withdrawn(db, record_titled(db, "alpha"), True, None, "Bản quét có đời tư")
+    db.commit()
+    send(BOTH, zip(SCANS, reversed(SCANS.values()), strict=True))
+    assert shown() == ["hs1"]
+
+
+def test_a_whole_scan_that_holds_a_withdrawn_document_does_not_return_under_another_code(send, db):
+    send(BOTH, WHOLE)
+    access.set_withdrawn(db, record_titled(db, "bravo"), True, None, "Đời tư")
+    db.commit()
+    send(BOTH, WHOLE, fonds="P8")
+    assert not row_of(db, "P8.2015.01.VP.0000000").visible
+
+
+def test_a_request_does_not_follow_a_placeholder_to_another_document(send, db, office):
+    placeholder = make_pdf("Tai lieu kho lon, xem ban giay")
+    send(with_documents(document(1, "alpha"), document(2, "Ban do xa A")), SCANS | {"01.VP/2.pdf": placeholder})
+    asked = office.ask("certified", record_titled(db, "Ban do xa A"))
+    rows = document(1, "alpha"), document(2, "Bản đồ xã A"), document(3, "Sơ đồ thủy lợi")
+    send(with_documents(*rows), SCANS | {"01.VP/3.pdf": placeholder})
+    (item,) = office.fresh(asked).items
+    assert (item.record.title, item.is_replaced) == ("Bản đồ xã A", True)
+
+
+def test_an_untitled_secret_row_holds_its_dossier_and_erases_nothing(send, shown, db):
+    rows = [["STT", "Số, ký hiệu hồ sơ", "Trích yếu nội dung", "Độ mật"], [1, "01.VP", "alpha", ""]]
+    send(listing(dossier(1)) | {"VB": [*rows, [2, "01.VP", "", "Mật"]]})
+    assert (shown(), record_titled(db, "alpha").access) == ([], "held")
+
+
+@pytest.mark.parametrize(("title", "expected"), [("hs", []), ("another", ["hs"])])
+def test_a_dossier_that_comes_again_as_secret_is_taken_down_if_it_is_the_same(send, shown, title, expected):
+    headings = ["Mã hồ sơ", "Tiêu đề hồ sơ", "Chế độ sử dụng"]
+    send({"S": [headings, ["P9.01", "hs", "01"]]})
+    send({"S": [headings, ["P9.01", title, "03"]]})
+    assert shown() == expected
+
+
+def test_every_list_of_documents_is_read_however_many_workbooks_there_are(send, db, monkeypatch):
+    monkeypatch.setattr(sorting, "_MOST_OTHER_WORKBOOKS", 1)
+    documents = workbook({"Sheet1": [DOCUMENT_HEADINGS, document(1, "alpha"), document(2, "bravo", "Mật")]})
+    send(listing(dossier(1), dossier(2)), {"van ban/01.VP.xlsx": documents} | WHOLE)
+    assert row_of(db, f"{CODE}.0000000").access == "held"
+
+
+def test_neither_a_catalogue_nor_a_zip_of_scans_is_the_dossiers_scan(send, db):
+    documents = workbook({"Sheet1": [DOCUMENT_HEADINGS, document(1, "alpha"), document(2, "bravo")]})
+    scans = zip_of({name.rpartition("/")[2]: scan for name, scan in SCANS.items()})
+    send(listing(dossier(1), dossier(2)), {"van ban/01.VP.xlsx": documents, "01.VP.zip": scans})
+    stored = db.execute(sa.select(Record.title, File.sha256).join(File.record).order_by(Record.code)).all()
+    assert stored == list(zip(["alpha", "bravo"], map(sha256, SCANS.values()), strict=True))

@@ -15,11 +15,11 @@ from lxml import etree
 from indexer.describing import describe
 from indexer.records import Defaults
 from portal import clock
-from portal.catalogue.models import Package, Record
+from portal.catalogue.models import File, Package, Record
 from portal.intake.models import Parcel, Submission
 from tests.judges.outside import failed_musts
 from tests.support.lists import DECREE_30, SCANS, workbook, write_files
-from tests.support.packages import codes_of, doc, make_pdf, members_of, sha256, write_members, write_package
+from tests.support.packages import codes_of, doc, make_pdf, members_of, sha256, write_members, write_package, zip_of
 from tests.support.site import text_of_file, words_of
 from tests.support.submitting import Submitting
 from tests.support.tools import sample
@@ -271,3 +271,46 @@ def test_the_preview_says_which_dossier_will_not_be_packed_and_why(submit):
     cards = [" ".join(card.text_content().split()) for card in lxml.html.fromstring(page.text).find_class("card")]
     (blocked,) = [card for card in cards if "Sẽ không được đóng gói" in card]
     assert ("Hồ sơ số 2" in blocked, "2.pdf" in blocked) == (True, True)
+
+
+def beside_a_package(shape, zipped):
+    first = {f"a/{name}": content for name, content in members_of([doc("alpha")], code="P1.a").items()}
+    deeper = {f"2016/b/{name}": content for name, content in members_of([doc("bravo")], code="P1.b").items()}
+    return zip_of(first | (deeper if shape == "deeper" else {"b.zip": zipped(doc("bravo"), code="P1.b")}))
+
+
+@pytest.mark.parametrize("shape", ["deeper", "zipped"])
+def test_every_package_in_a_zip_is_read_or_named(submit, zipped, public, store, index, shape):
+    (store / "all.zip").write_bytes(content := beside_a_package(shape, zipped))
+    one = submit().upload({"all.zip": content})
+    one.decide(one.check())
+    assert public() == ["alpha", "bravo"]
+    assert "not-read" in codes_of(index()["all.zip"])
+
+
+def test_an_unreadable_zip_is_not_read_as_the_one_that_it_replaced(submit, public):
+    content = zip_of({"ml.xlsx": workbook(DECREE_30), **SCANS})
+    one = submit().upload({"nop.zip": content})
+    one.pack(one.check(fonds="P9", access="open"))
+    one.client.post(f"{one.address}/step", data={"step": "files"})
+    report = one.upload({"nop.zip": content[:-30]}).check(fonds="P9", access="open")
+    assert (report.request.path, "Không thể tiếp nhận" in words_of(report)) == (one.address, True)
+
+
+def test_a_workbook_on_the_server_that_changes_after_its_check_is_returned(db, archive, submit, public):
+    folder = write_files(archive.settings.intake_folder / "nop", {"ml.xlsx": workbook(DECREE_30), **SCANS})
+    one = submit("nop")
+    report = one.pack(one.send_form(one.page(), fonds="P9", access="open"))
+    write_files(folder, {"ml.xlsx": workbook(DECREE_30 | {"Ghi chú": [["Hồ sơ 01.VP là Tối mật"]]})})
+    one.decide(report)
+    assert (public(), set(db.scalars(sa.select(Parcel.verdict)))) == ([], {"returned"})
+
+
+@pytest.mark.parametrize(("folder", "scans"), [("xa A", 2), ("xa B", 0)])
+def test_a_workbook_picked_alone_takes_scans_only_from_the_folder_of_its_name(db, archive, submit, folder, scans):
+    write_files(archive.settings.intake_folder, {"xa A.xlsx": workbook(DECREE_30)})
+    write_files(archive.settings.intake_folder / folder, SCANS)
+    one = submit("xa A.xlsx")
+    report = one.pack(one.send_form(one.page(), fonds="P9", access="open"))
+    one.decide(report)
+    assert (len(db.scalars(sa.select(File)).all()), "“xa A”" in words_of(report)) == (scans, not scans)

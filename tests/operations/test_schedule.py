@@ -11,6 +11,7 @@ import sqlalchemy as sa
 from portal.accounts.models import User
 from portal.catalogue.models import File
 from portal.notices.models import Notice
+from portal.operations import reminders
 from tests.support.orders import at
 from tests.support.packages import doc, write_package
 from tests.support.records import document, find
@@ -190,3 +191,29 @@ def test_a_package_that_rots_in_the_full_backup_is_copied_again_within_a_week(ni
     for day in range(2, 9):
         kept = night(f"2027-01-0{day} 00:01")
     assert restore(kept[-1]).exit_code == 0
+
+
+@pytest.mark.parametrize("harm", [Path.unlink, _rot])
+def test_a_faulty_file_is_warned_of_and_looked_at_each_night_until_it_is_back(db, office, night, harm):
+    with at("2027-01-01 09:00"):
+        file = document(db, pages=["a"]).files[0]
+        file.checked_at = file.package.indexed_at
+    path = Path(file.package.path, file.member)
+    sound = path.read_bytes()
+    harm(path)
+
+    def stands_after(moment):
+        night(moment)
+        with at(moment):
+            return "faulty files" in [one.key for one in reminders.overdue(db)], db.scalar(sa.select(File.barred))
+
+    assert stands_after("2027-09-01 00:01") == stands_after("2027-09-02 00:01") == (True, harm is _rot)
+    path.write_bytes(sound)
+    assert stands_after("2027-09-03 00:01") == (False, False)
+
+
+def test_restoring_a_backup_that_lacks_a_stored_package_says_so(archive, night, accept, restore):
+    accept("alpha")
+    (lost := next((archive.settings.data / "store").rglob("*.zip"))).unlink()
+    restored = restore(*night("2027-01-01 00:01"))
+    assert (restored.exit_code, lost.name in restored.output) == (1, True)

@@ -167,3 +167,10 @@ def codes_of(reported, severity=None):
 def pairs_of(package):
     """Each document's title with the checksum of the file that would be served for it."""
     return {d.title: d.files[0].sha256 if d.files and not d.files[0].barred else None for d in documents_of(package)}
+
+
+def zip_of(members):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as writing:
+        for name, content in members.items():
+            writing.writestr(name, content)
+    return packed.getvalue()

@@ -24,7 +24,7 @@ from indexer.workbook.secrecy import leave_out_secrets
 from indexer.workers import Workers
 from portal.accounts.models import Role
 from portal.archive import Archive, Db
-from portal.catalogue.models import Package
+from portal.catalogue.models import PACKAGED_TITLE, Package, Record
 from portal.intake import matching, storing
 from portal.intake.models import Change, Parcel, Stage, Submission
 from portal.intake.submissions import columns, places, sorting, uploads
@@ -69,6 +69,7 @@ class _Check:
         self.archive, self.submission, self.findings = archive, submission, Findings()
         self.root, self.packed = places.root_of(archive, submission), places.packed_of(archive, submission)
         self._of_rows: dict[Path, list[Finding]] = {}
+        self._look_of_catalogues = places.look_of_catalogues(archive, submission)
         self._codes: set[str] = set()
         self._told_at = 0.0
 
@@ -89,7 +90,7 @@ class _Check:
         if not submission.source:
             sorting.unwrap(self.archive, files)
         found = [one for one in find_packages([files]) if not sorting.unpacked_at(one.path).is_dir()]
-        books = sorting.workbooks_among(found)
+        books = sorting.workbooks_among(found, columns.remembered(self.archive))
         submission.workbooks = [book.relative_to(self.root).as_posix() for book in books]
         if books and submission.catalogues is None:
             return Stage.COLUMNS
@@ -107,9 +108,10 @@ class _Check:
 
     def _pack(self, workbook: Path, *others: Path) -> list[Found]:
         def adjust(draft: Draft) -> None:
+            replaces = self.submission.replaces or self._has_become_secret(draft)
             leave_out_secrets(draft)
             uploads.require_room(self.archive, sum(file.size for item in draft.items for file in item.files))
-            if self.submission.replaces and draft.status == Revision.NEW:
+            if replaces and draft.status == Revision.NEW:
                 draft.status = Revision.REPLACEMENT
 
         def tell(done: int, total: int) -> None:
@@ -118,9 +120,17 @@ class _Check:
         settings, chosen = self.archive.settings, columns.remembered(self.archive)
         keeper = Keeper(settings.archive_code, settings.archive_name)
         packing = pack_workbook(
-            workbook, self.root, self.packed, self.submission.defaults, keeper, tell, chosen, adjust, others
+            workbook,
+            places.scans_of(self.archive, self.submission),
+            self.packed,
+            self.submission.defaults,
+            keeper,
+            tell,
+            chosen,
+            adjust,
+            others,
         )
-        self.findings += packing.findings
+        self.findings += columns.missing_scans(self.submission) + packing.findings
         for name in (name for name in self.submission.workbooks if self.root / name not in (workbook, *others)):
             self.findings.warn("sheet-skipped", name, Message("This workbook was not read as a catalogue."))
         self.submission.rows = asdict(packing.rows) | {"total": packing.rows.total}
@@ -128,6 +138,14 @@ class _Check:
         for unpacked in (one for one in packing.packages if not one.path):
             self._add(_not_packed(unpacked))
         return [Found(path, True) for path in self._of_rows]
+
+    def _has_become_secret(self, draft: Draft) -> bool:
+        """Its package will have no title by which to tell that it is the dossier that we have."""
+        if columns.access_of(draft) is not Access.SECRET:
+            return False
+        with self.archive.session() as db:
+            title: str | None = db.scalar(sa.select(PACKAGED_TITLE).where(Record.code == draft.code))
+        return title == draft.fields["title"]
 
     def _read(self, found: list[Found]) -> None:
         settings = self.archive.settings
@@ -165,7 +183,7 @@ class _Check:
         return Parcel(
             name=self._name_of(package.path),
             path=str(package.path),
-            fingerprint=look,
+            fingerprint=look + (self._look_of_catalogues if package.path in self._of_rows else ""),
             code=top.code if top else "",
             title=top.title if top else "",
             counts=dict(counts),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from indexer import vocabulary
-from indexer.findings import Finding, Severity, abridged
+from indexer.findings import Finding, Findings, Severity, abridged
 from indexer.kinds import Access, strictest
 from indexer.messages import Message, Problem
 from indexer.workbook import mappings
@@ -13,11 +13,11 @@ from indexer.workbook.dossiers import Draft
 from indexer.workbook.gathering import Tally
 from indexer.workbook.packing import draft_workbook
 from indexer.workbook.secrecy import leave_out_secrets
-from indexer.workbook.tables import Table, read_tables, read_together
+from indexer.workbook.tables import Table, read_together
 from indexer.writing import Item
 from portal.archive import Archive
 from portal.intake.models import Submission
-from portal.intake.submissions import places
+from portal.intake.submissions import places, sorting
 from portal.settings import MAPPINGS_FILE
 
 _DOSSIERS_SHOWN = 5
@@ -47,16 +47,8 @@ def remember(archive: Archive, table: Table, choices: Sequence[str]) -> None:
 
 def likely_catalogues(archive: Archive, submission: Submission) -> list[str]:
     """A workbook may also be one of the records."""
-
-    def is_one(name: str) -> bool:
-        try:
-            tables = read_tables(places.root_of(archive, submission) / name, remembered(archive))
-        except Problem:
-            return False
-        return any(table.is_catalogue for table in tables)
-
-    is_alone = len(submission.workbooks) == 1
-    return [name for name in submission.workbooks if is_alone or is_one(name)] or submission.workbooks[:1]
+    root, chosen, names = places.root_of(archive, submission), remembered(archive), submission.workbooks
+    return [name for name in names if len(names) == 1 or sorting.is_a_catalogue(root / name, chosen)] or names[:1]
 
 
 def layouts_in(workbooks: Sequence[Path], chosen: mappings.Mappings) -> list[Table]:
@@ -71,18 +63,33 @@ def layouts_in(workbooks: Sequence[Path], chosen: mappings.Mappings) -> list[Tab
 def preview(archive: Archive, submission: Submission, workbooks: Sequence[str], chosen: mappings.Mappings) -> Preview:
     root, shown = places.root_of(archive, submission), Preview()
     try:
-        out = places.packed_of(archive, submission)
+        scans, out = places.scans_of(archive, submission), places.packed_of(archive, submission)
         first, *others = (root / name for name in workbooks)
-        packing, drafts = draft_workbook(first, root, out, submission.defaults, chosen, others)
+        packing, drafts = draft_workbook(first, scans, out, submission.defaults, chosen, others)
     except Problem as problem:
         shown.fault = problem.message
         return shown
     shown.drafts, shown.dossiers, shown.rows = drafts[:_DOSSIERS_SHOWN], len(drafts), packing.rows
     shown.blocked = sum(bool(obstacle_to(draft)) for draft in drafts)
-    shown.findings = abridged([*packing.findings, *(one for draft in drafts for one in draft.group.findings)])
+    shown.findings = abridged(
+        [*missing_scans(submission), *packing.findings, *(one for draft in drafts for one in draft.group.findings)]
+    )
     for draft in shown.drafts:
         leave_out_secrets(draft)
     return shown
+
+
+def missing_scans(submission: Submission) -> Findings:
+    """Says why a workbook that was picked alone has none."""
+    findings, source = Findings(), Path(submission.source)
+    if source.is_file() and not places.folder_named_like(source):
+        alone = Message(
+            "No scans were looked for. Put them in a folder “%(name)s” beside the workbook, or pick a folder that "
+            "holds both.",
+            name=source.stem,
+        )
+        findings.warn("file-missing", source.name, alone)
+    return findings
 
 
 def obstacle_to(draft: Draft) -> Message | None:

@@ -29,8 +29,9 @@ def keep_submission(archive: Archive, submission_id: int) -> None:
             return
         parcels = sorted(service.parcels_of(db, submission), key=lambda one: one.id)
         places.follow_the_store(db)
+    look_of_catalogues = places.look_of_catalogues(archive, submission)
     for parcel in (one for one in parcels if one.verdict == Verdict.ACCEPTED and not one.kept_at):
-        _keep(archive, submission, parcel)
+        _keep(archive, submission, parcel, look_of_catalogues)
     kept = {one.kept_at: one for one in parcels if one.verdict == Verdict.ACCEPTED}
     report = index_paths(archive, kept, fonds=submission.fonds or None, access=submission.access) if kept else None
     with archive.transaction() as db:
@@ -48,8 +49,9 @@ def _turn_back(parcel: Parcel, cause: Message) -> None:
     parcel.verdict, parcel.obstacle = Verdict.RETURNED, cause
 
 
-def _keep(archive: Archive, submission: Submission, parcel: Parcel) -> None:
+def _keep(archive: Archive, submission: Submission, parcel: Parcel, look_of_catalogues: str) -> None:
     source = Path(parcel.path)
+    is_packed = source.is_relative_to(places.packed_of(archive, submission))
     if submission.source and not Path(submission.source).exists():
         raise TryLater(Message("The server has no intake folder, or its disk is not mounted."))
     try:
@@ -57,7 +59,7 @@ def _keep(archive: Archive, submission: Submission, parcel: Parcel) -> None:
     except Problem as problem:
         raise TryLater(problem.message) from None
     try:
-        if fingerprint(source) != parcel.fingerprint:
+        if fingerprint(source) + (look_of_catalogues if is_packed else "") != parcel.fingerprint:
             raise Problem(_CHANGED)
         parcel.kept_at = str(_put_away(archive, submission, parcel))
         parcel.checksums = _checksums(archive, _folder_of(archive, submission, parcel))

@@ -1,10 +1,12 @@
 """Where a submission's files lie: incoming until it is decided, and then in the store."""
 
+import hashlib
 import shutil
 from pathlib import Path
 
 import sqlalchemy as sa
 
+from indexer.discovery import fingerprint
 from portal.archive import STORE_PLACE, Archive, Db
 from portal.catalogue.models import File, Package, Record
 from portal.database import Fact
@@ -26,6 +28,30 @@ def root_of(archive: Archive, submission: Submission) -> Path:
     """The folder that its paths start from."""
     files = files_of(archive, submission)
     return files.parent if files.is_file() else files
+
+
+def folder_named_like(workbook: Path) -> Path | None:
+    folder = workbook.with_suffix("")
+    return folder if folder.is_dir() and not folder.is_symlink() else None
+
+
+def scans_of(archive: Archive, submission: Submission) -> Path:
+    """What lies beside a workbook that was picked alone may be anybody's."""
+    files = files_of(archive, submission)
+    if not files.is_file():
+        return files
+    (nothing := incoming(archive, submission, "no scans")).mkdir(parents=True, exist_ok=True)
+    return folder_named_like(files) or nothing
+
+
+def look_of_catalogues(archive: Archive, submission: Submission) -> str:
+    """Those on the server can be edited after they were read. It is part of each packed dossier's fingerprint."""
+    root, names = root_of(archive, submission), submission.catalogues or []
+    return (
+        hashlib.sha256("".join(fingerprint(root / name) for name in names).encode()).hexdigest()
+        if submission.source
+        else ""
+    )
 
 
 def packed_of(archive: Archive, submission: Submission) -> Path:

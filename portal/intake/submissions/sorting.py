@@ -5,30 +5,34 @@ from pathlib import Path
 
 from indexer import limits
 from indexer.containers import ZipContainer
-from indexer.describing import describe
+from indexer.describing import describe, packages_beside
 from indexer.discovery import Found, find_packages
 from indexer.formats.fonds_list import FondsListReader
 from indexer.messages import Problem
 from indexer.records import Defaults
+from indexer.workbook.mappings import Mappings
 from indexer.workbook.sheets import SUFFIXES
+from indexer.workbook.tables import read_tables
 from indexer.writing import finished
 from portal.archive import Archive
 from portal.intake.submissions import uploads
 
-_MOST_WORKBOOKS = 30
+# Of those that are not known for a catalogue, since a dossier's records may be workbooks too.
+_MOST_OTHER_WORKBOOKS = 30
+_DEEPEST_WRAPPING = 3
 
 
-def unwrap(archive: Archive, folder: Path) -> None:
+def unwrap(archive: Archive, folder: Path, depth: int = 1) -> None:
     """People zip a workbook with its scans, or several packages, in order to send them. Each is unpacked beside it."""
-    for found in find_packages([folder]):
-        if found.path.suffix.lower() == ".zip" and found.path.is_file():
-            try:
-                container = ZipContainer(found.path)
-            except Problem:  # the check reports it
-                continue
-            with container:
-                if _is_a_wrapping(container):
-                    _unpack(archive, container, unpacked_at(found.path))
+    for earlier in _zips_in(folder):
+        shutil.rmtree(unpacked_at(earlier), ignore_errors=True)  # the zip may have been replaced since
+    for one in _zips_in(folder):
+        if _unpack(archive, one) and depth < _DEEPEST_WRAPPING:
+            unwrap(archive, unpacked_at(one), depth + 1)
+
+
+def _zips_in(folder: Path) -> list[Path]:
+    return [one.path for one in find_packages([folder]) if one.path.suffix.lower() == ".zip" and one.path.is_file()]
 
 
 def unpacked_at(wrapping: Path) -> Path:
@@ -37,23 +41,38 @@ def unpacked_at(wrapping: Path) -> Path:
 
 def _is_a_wrapping(container: ZipContainer) -> bool:
     names = [member.lower() for member in container.members]
-    depths = [name.count("/") for name in names if name.rpartition("/")[2] == "mets.xml"]
-    if depths:
-        return depths.count(min(depths)) > 1
+    if manifests := [one for one in container.members if one.lower().rpartition("/")[2] == "mets.xml"]:
+        return bool(packages_beside(container, min(manifests, key=lambda one: one.count("/"))))
     return sum(name.endswith(".xml") for name in names) != 1 or any(name.endswith(".zip") for name in names)
 
 
-def _unpack(archive: Archive, container: ZipContainer, target: Path) -> None:
-    shutil.rmtree(target, ignore_errors=True)
-    uploads.require_room(archive, sum(container.members.values()))
-    target.mkdir()
-    for member in container.members:
-        if path := uploads.stored_path(member):
-            with container.open(member) as source, finished(target / path) as draft, draft.open("wb") as out:
-                shutil.copyfileobj(source, out, limits.MIB)
+def _unpack(archive: Archive, wrapping: Path) -> bool:
+    """Whether it was one. Its files go into a folder of its name, which may be their dossier's."""
+    try:
+        container = ZipContainer(wrapping)
+    except Problem:  # the check reports it
+        return False
+    with container:
+        if not _is_a_wrapping(container):
+            return False
+        uploads.require_room(archive, sum(container.members.values()))
+        (target := unpacked_at(wrapping) / wrapping.stem).mkdir(parents=True, exist_ok=True)
+        for member in container.members:
+            if path := uploads.stored_path(member):
+                with container.open(member) as source, finished(target / path) as draft, draft.open("wb") as out:
+                    shutil.copyfileobj(source, out, limits.MIB)
+    return True
 
 
-def workbooks_among(found: list[Found]) -> list[Path]:
+def is_a_catalogue(book: Path, mappings: Mappings) -> bool:
+    try:
+        return any(table.is_catalogue for table in read_tables(book, mappings))
+    except Problem:
+        return False
+
+
+def workbooks_among(found: list[Found], mappings: Mappings) -> list[Path]:
     """Those that may be a catalogue, the uppermost first. A list of fonds is indexed as it is."""
     books = sorted((one.path for one in found if one.path.suffix.lower() in SUFFIXES), key=lambda one: len(one.parts))
-    return [book for book in books[:_MOST_WORKBOOKS] if describe(book, Defaults()).format != FondsListReader.name]
+    offered = (one for at, one in enumerate(books) if at < _MOST_OTHER_WORKBOOKS or is_a_catalogue(one, mappings))
+    return [book for book in offered if describe(book, Defaults()).format != FondsListReader.name]
