@@ -77,10 +77,10 @@ def _not_a_holding(path: Path) -> Message:
     return Message("%(file)s is not a package, a finding aid or a transfer message.", file=path.name)
 
 
-def packages_beside(container: Container, manifest: str) -> list[str]:
-    """The manifests and zips outside this manifest's folder."""
+def unread_beside(container: Container, manifest: str) -> list[str]:
+    """The manifests, zips and workbooks outside this manifest's folder."""
     outside = (one for one in container.members if not one.startswith(manifest[: -len("METS.xml")]))
-    return [one for one in outside if one.lower().endswith(("/mets.xml", ".zip"))]
+    return [one for one in outside if one.lower().endswith(("/mets.xml", ".zip", *SUFFIXES))]
 
 
 def _source(container: Container, defaults: Defaults) -> Source:
@@ -97,8 +97,9 @@ def _source(container: Container, defaults: Defaults) -> Source:
     top = min((len(names[member]) for member in manifests), default=0)
     manifests = [member for member in manifests if len(names[member]) == top]
     if len(manifests) == 1:
-        for other in packages_beside(container, manifests[0]):
-            findings.error("not-read", other, Message("It lies outside the package, and was not read. Unpack the zip."))
+        for other in unread_beside(container, manifests[0]):
+            report = findings.warn if other.lower().endswith(SUFFIXES) else findings.error  # it may be a covering list
+            report("not-read", other, Message("It lies outside the package, and was not read. Unpack the zip."))
         return Source(container, manifests[0], defaults, Layout(container, manifests[0], findings), findings=findings)
     if manifests or any(parts[-1].endswith(".zip") for parts in names.values()):
         raise Problem(

@@ -53,8 +53,10 @@ class Scans:
                 self._by_ending[*folders[start:], name].append(path)
             for folder in set(map(code_key, folders)):
                 self._within[name, folder].append(path)
-        if folders and re.fullmatch("[0-9]{1,7}", stem):
-            own = self._numbered[folder_key(folders[-1])].setdefault(path.rpartition("/")[0], [])
+        if re.fullmatch("[0-9]{1,7}", stem):
+            own = self._numbered[folder_key(folders[-1] if folders else self.root.name)].setdefault(
+                path.rpartition("/")[0], []
+            )
             own.append((int(stem), path))
 
     def named_by_code(self, code: str, year: str = "", never: tuple[str, ...] = ()) -> str | None:

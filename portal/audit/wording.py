@@ -76,6 +76,7 @@ _ACTS = {
     "request.cancelled": Message("Request cancelled"),
     "request.completion asked": labels.SLIP["completion"],
     "request.completed": Message("Request completed"),
+    "request.erased": Message("Details of a wrong entry erased"),
     "request.letter sent": Message("Letter sent to the reader"),
     "request.extended": labels.SLIP["extension"],
     "search.text cleared": Message("Text opened to search"),

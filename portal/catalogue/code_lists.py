@@ -61,7 +61,7 @@ def _rows_in(sheet: Sheet) -> Iterator[CodedRow]:
         return
     headings = sheet.rows[header]
     columns = _code_columns(headings)
-    if len({fold(headings[at]) for at in columns}) < len(columns):
+    if any(sum(bool(form.fullmatch(fold(cell))) for cell in headings) > 1 for form in _CODE_HEADINGS):
         raise Problem(
             Message("Sheet %(sheet)s has two columns of codes side by side. Put them in one.", sheet=sheet.name)
         )

@@ -58,7 +58,8 @@ def workbook_of(db: Db, top: Record) -> bytes:
 
 def _check_of(record: Record) -> str:
     """A later package may give a row's code to another document. The letter keeps it from being read as a number."""
-    return "k" + hashlib.sha256(f"{record.id} {record.as_packaged('title')}".encode()).hexdigest()[:10]
+    known_by = [record.id, *map(record.as_packaged, ("title", "number", "date_text"))]
+    return "k" + hashlib.sha256(repr(known_by).encode()).hexdigest()[:10]
 
 
 def plan(db: Db, workbook: Path) -> Planned:

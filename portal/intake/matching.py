@@ -32,7 +32,7 @@ def rows_by_code(db: Db, codes: Iterable[str]) -> dict[str, Record]:
 
 def is_same_document(row: Record, files: list[File], record: records.Record) -> bool:
     """A corrected description or a new scan is the same document. With both changed, nothing says so."""
-    has_another_number = bool(row.number and record.number) and row.number != record.number
+    has_another_number = bool(row.number and record.number) and fold(row.number) != fold(record.number)
     is_described_alike = not row.title or (row.title == record.title and not has_another_number)
     return is_described_alike or bool(files and record.files and files[0].sha256 == record.files[0].sha256)
 
@@ -71,16 +71,15 @@ def recognised(rows: list[Record], files: dict[int, list[File]], arriving: list[
     for old, new in (
         (_unique((of_row(row), row) for row in present), _unique((of_record(one), one) for one in arriving)),
         (_unique((titled(row), row) for row in present), _unique((titled(one), one) for one in documents)),
-        _by_file_alone(present, files, documents),
     ):
         taken = set(found.values())
         found = {record.code: old[key] for key, record in new.items() if key in old and old[key] not in taken} | found
-    return found
+    return found | _by_file_alone(present, files, documents, found)
 
 
 def _by_file_alone(
-    rows: list[Record], files: dict[int, list[File]], documents: list[records.Record]
-) -> tuple[dict[Hashable, Record], dict[Hashable, records.Record]]:
+    rows: list[Record], files: dict[int, list[File]], documents: list[records.Record], found: dict[str, Record]
+) -> dict[str, Record]:
     """A sheet that says “see the paper” passes from one document to the next, so a rival by title or number wins."""
 
     def marks(one: Record | records.Record) -> set[Hashable]:
@@ -88,9 +87,13 @@ def _by_file_alone(
 
     old = _unique((files[row.id][0].sha256, row) for row in rows if files.get(row.id))
     new = _unique((one.files[0].sha256, one) for one in documents if one.files)
-    arriving = {mark for one in documents for mark in marks(one)}
-    unrivalled = (key for key in old.keys() & new.keys() if (marks(old[key]) - marks(new[key])).isdisjoint(arriving))
-    return {key: old[key] for key in unrivalled}, new
+    taken, of_rivals = set(found.values()), {mark for one in documents if one.code not in found for mark in marks(one)}
+    pairs = ((old[key], new[key]) for key in old.keys() & new.keys())
+    return {
+        record.code: row
+        for row, record in pairs
+        if row not in taken and record.code not in found and (marks(row) - marks(record)).isdisjoint(of_rivals)
+    }
 
 
 def is_restricted_by_staff(row: Record) -> bool:

@@ -48,6 +48,13 @@ def _has_new_cause_to_hold(row: Record, record: records.Record) -> bool:
     return row.source_access != Access.HELD or is_newly_noted or conditions(row.fields) != conditions(record.raw)
 
 
+def _end_what_opened(row: Record) -> bool:
+    """Staff's release, or an approver's lifting, was for what the row held before. Returns whether it had one."""
+    had_one = bool(row.lifted_by) or row.staff_access == Access.OPEN
+    row.lifted_by, row.staff_access = "", None if row.staff_access == Access.OPEN else row.staff_access
+    return had_one
+
+
 class _Storing:
     def __init__(self, db: Db, reading: Reading) -> None:
         self.db, self.reading, self.package = db, reading, reading.package
@@ -79,6 +86,7 @@ class _Storing:
         old_fonds = {row.fonds_id for row in self.former if row.fonds_id}
         recognised = matching.recognised(list(self.former), self.files, self.package.records)
         doubtful = Doubts(self.db, self.package, self.rows, self.former, self.files).doubtful(recognised)
+        self.with_a_known_document = {row.parent_id for row in recognised.values()}
         self._follow_renumbered(recognised)
         accepted = self._accepted()
         if not any(map(_is_owned, accepted)) and any(finding.code == "duplicate-code" for finding in self.findings):
@@ -148,10 +156,14 @@ class _Storing:
             if row.level == Level.DOCUMENT and not row.removed and not self._is_same(row, record):
                 self.touched_ids.update(links.withdraw(self.db, row.id))
                 corrections.lapse(self.db, row)
-                row.lifted_by = ""
-                row.staff_access = None if row.staff_access == Access.OPEN else row.staff_access
+                _end_what_opened(row)
                 other = Message(
                     "Both the description and the file of %(code)s changed. Look at its requests.", code=row.code
+                )
+                self.findings.warn("different-document", record.source, other)
+            elif self._may_be_another_dossier(row, record) and _end_what_opened(row):
+                other = Message(
+                    "%(code)s has another title, and no document that we know. Decide its access again.", code=row.code
                 )
                 self.findings.warn("different-document", record.source, other)
             return True
@@ -164,6 +176,10 @@ class _Storing:
             return True
         self.findings.error("duplicate-code", record.source or None, conflict(record, row.package))
         return False
+
+    def _may_be_another_dossier(self, row: Record, record: records.Record) -> bool:
+        is_retitled = row.title not in ("", record.title) and record.access is not Access.SECRET
+        return row.level == Level.DOSSIER and is_retitled and row.id not in self.with_a_known_document
 
     def _may_share(self, row: Record, record: records.Record) -> bool:
         """Nothing is known of a secret record, so only its own package or a replacement can open it."""

@@ -43,7 +43,8 @@ def choose(db: Db, typed: Mapping[str, Any], actor: User) -> None:
     proposed = _validated(values)
     values = {name: value for name, value in values.items() if getattr(proposed, name) != getattr(settings, name)}
     if values.keys() & set(_MAIL_SERVER):
-        if settings.smtp_password.get_secret_value() and typed.get("smtp_user") and not typed.get("smtp_password"):
+        mailbox = values.get("smtp_user", settings.smtp_user)
+        if settings.smtp_password.get_secret_value() and mailbox and not typed.get("smtp_password"):
             raise Problem(Message("Give the mailbox's password again when you change its server."), "smtp_password")
         values["smtp_password"] = typed.get("smtp_password", "")
         db.merge(Fact(name=MAIL_TESTED, value=""))

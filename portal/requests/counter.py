@@ -14,9 +14,9 @@ from portal.archive import Db
 from portal.audit import service as audit
 from portal.fees.models import InvoiceState
 from portal.fees.pricing import Wanted
-from portal.requests import deciding, feedback, grants, lifecycle, numbering, ordering, service
+from portal.requests import deciding, feedback, grants, lifecycle, numbering, ordering, service, telling
 from portal.requests.lifecycle import Step
-from portal.requests.models import ActingFor, Item, Request, State, Way
+from portal.requests.models import ActingFor, Event, Item, Request, Slip, State, Way
 
 
 def plain_outside_code(typed: str) -> str:
@@ -114,15 +114,30 @@ def cancel(db: Db, request_id: int, actor: User, reason: str) -> None:
     lifecycle.lose(db, items, Step.CANCEL)
     lifecycle.set_deadline(db, request)
     lifecycle.tell(db, request, Message("The archive has cancelled %(count)s item(s).", count=len(items)))
-    request.owes_a_letter = False
+    telling.drop_letter_about_the_fee(request)
     audit.log(db, "request.cancelled", actor.id, request.code, reason)
 
 
-def forget_visitor(db: Db, request_id: int) -> None:
+def can_be_erased(request: Request) -> bool:
+    """Not once paper was handed over: the register then names this reader."""
+    return request.way != Way.ONLINE and bool(request.purpose_text) and not request.items_in(State.HANDED_OVER)
+
+
+def erase(db: Db, request_id: int, actor: User) -> None:
     """For an entry under the wrong reader, who would otherwise read another person's affairs in their account."""
-    request = lifecycle.lock(db, request_id)
-    if request.way == Way.ONLINE or request.items_in(*lifecycle.UNFINISHED):
+    request = lifecycle.lock_to_decide(db, request_id, actor)
+    if not can_be_erased(request):
+        raise Problem(lifecycle.JUST_DEALT_WITH)
+    if cancellable(request):
+        cancel(db, request_id, actor, "Nhập nhầm độc giả")
+    if request.items_in(*lifecycle.UNFINISHED):
         raise Problem(Message("First end and refund what is paid for."))
-    request.purpose_text = request.research_topic = request.principal = request.address = request.outside_code = ""
-    request.acting_for, request.brief = ActingFor.SELF, {"subject": ""}
+    request.purpose_text = request.research_topic = request.principal = request.address = ""
+    request.outside_code = request.answer = request.category_reason = ""
+    request.acting_for, request.brief, request.owes_a_letter = ActingFor.SELF, {"subject": ""}, False
     request.claimed_category, request.accepted_category = ORDINARY_CATEGORY, None
+    explained: list[Item | Slip] = [*request.items, *request.slips]
+    for one in explained:
+        one.reason = ""
+    db.execute(sa.update(Event).where(Event.request_id == request_id).values(text=""))
+    audit.log(db, "request.erased", actor.id, request.code)

@@ -30,6 +30,8 @@ NO_SIGNED_COPIES = Message(
 )
 ALREADY_ASKED = Message("You have already asked for this. See your requests.")
 NEEDS_EVIDENCE = Message("Attach a paper that shows your priority, such as a student card.")
+# In place of an edition, so that it matches none.
+_REPLACED = "replaced"
 _MOST_BEFORE_ISSUE = 3
 _REMEMBERED_FOR = timedelta(days=365)
 _OF_THE_PURPOSE = ("purpose", "purpose_text", "research_topic", "acting_for", "principal")
@@ -96,9 +98,9 @@ def draft_of(db: Db, user: User) -> Answers | None:
 
 def _remembered(user: User) -> sa.Select[Request]:
     """An entry by staff that came to nothing may have been somebody else's."""
-    is_theirs = (Request.way == Way.ONLINE) | Request.items.any(Item.state != State.CANCELLED)
+    is_theirs = (Request.way == Way.ONLINE) | Request.items.any(Item.state.not_in([State.CANCELLED, State.WITHHELD]))
     is_recent = Request.submitted_at > clock.now() - _REMEMBERED_FOR
-    return sa.select(Request).where(Request.reader_id == user.id, is_recent, is_theirs)
+    return sa.select(Request).where(Request.reader_id == user.id, is_recent, is_theirs, Request.purpose_text != "")
 
 
 def as_last_time(db: Db, user: User) -> Answers | None:
@@ -258,7 +260,9 @@ def send(
     items = [
         Item(
             record=one.record,
-            edition="" if any(part in replaced for part in (one.record, *one.record.ancestors)) else one.record.edition,
+            edition=_REPLACED
+            if any(part in replaced for part in (one.record, *one.record.ancestors))
+            else one.record.edition,
             pages=one.pages,
             counted_pages=one.counted_pages,
             state=State.SUBMITTED,

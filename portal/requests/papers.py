@@ -149,6 +149,13 @@ def notice(db: Db, request: Request) -> tuple[str, list[Block]]:
         blocks.append(Text("Để đọc hoặc xin cấp bản sao, xin ông/bà liên hệ phòng đọc và nêu mã yêu cầu ở trên."))
     elif request.items_in(State.ANSWERED) and not request.finds:
         blocks.append(Text(f"Chúng tôi không tìm thấy tài liệu có thể cung cấp. Phạm vi đã tra tìm: {request.answer}"))
+    if withheld := request.items_in(State.WITHHELD):
+        blocks.append(
+            Text(
+                f"Có {len(withheld)} tài liệu trong yêu cầu không còn được cung cấp. Nếu đã nộp phí cho các tài liệu "
+                "này, xin ông/bà liên hệ phòng đọc để được hoàn lại."
+            )
+        )
     for invoice in (payable := list(filter(fees.is_payable, request.invoices))):
         blocks.append(_fee_table(request, invoice, invoice.fee))
         to_pay = [

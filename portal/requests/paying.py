@@ -29,12 +29,11 @@ def release(db: Db, request: Request, items: Sequence[Item]) -> None:
     """Start delivering items that are approved and owe nothing."""
     if not items:
         return
-    if not request.items_in(State.REFUSED) and any(item.invoice and item.invoice.fee for item in items):
-        request.owes_a_letter = False  # whoever pays has heard of the fee
     calendar = Calendar(db)
     for item in items:
         lifecycle.move(item, Step.SETTLE)
         item.waited_days += calendar.between(clock.day_of(item.decided_at or clock.now()), clock.today())
+    telling.drop_letter_about_the_fee(request)
     if request.kind.has_a_brief:
         for item in items:
             jobs.enqueue(db, "search letter" if request.kind == Kind.SEARCH else "draft", request.code, item_id=item.id)

@@ -11,7 +11,7 @@ from portal.archive import Db
 from portal.audit import service as audit
 from portal.copies import service as copies
 from portal.fees.models import InvoiceState
-from portal.requests import deciding, grants, lifecycle, paying, trying
+from portal.requests import deciding, grants, lifecycle, paying, telling, trying
 from portal.requests.announcing import announce_ready
 from portal.requests.lifecycle import Step
 from portal.requests.models import Item, Request, State
@@ -49,6 +49,7 @@ def withhold(db: Db, request: Request, items: Sequence[Item]) -> None:
     )
     with_no_fee = Message("%(count)s item(s) can no longer be provided.", count=len(items))
     lifecycle.tell(db, request, news if was_charged else with_no_fee)
+    telling.owe_a_letter(db, request)
     lifecycle.set_deadline(db, request)
     announce_ready(db, request, awaited)
 

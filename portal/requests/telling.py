@@ -10,7 +10,7 @@ from portal.accounts import service as accounts
 from portal.accounts.models import AccountState, User
 from portal.archive import Db
 from portal.notices import service as notices
-from portal.requests.models import Event, Request, Way
+from portal.requests.models import Event, Request, SlipKind, State, Way
 
 _UNTOLD = "untold news"
 
@@ -45,6 +45,12 @@ def owe_a_letter(db: Db, request: Request) -> None:
     """For news that has a paper. A visitor who left no address comes back on the day that their slip names."""
     if is_out_of_reach(db, request.reader) and (request.way != Way.COUNTER or request.address):
         request.owes_a_letter = True
+
+
+def drop_letter_about_the_fee(request: Request) -> None:
+    """Once the fee is paid or cancelled. Any other news must still be sent."""
+    if request.owes_a_letter and not request.items_in(State.APPROVED, State.WITHHELD):
+        request.owes_a_letter = any(slip.kind != SlipKind.RECEIPT for slip in request.slips)
 
 
 def tell(db: Db, request: Request, message: Message, text: str = "", *, by_mail: bool = True) -> None:

@@ -223,7 +223,9 @@ def test_a_list_of_codes_is_refused_rather_than_read_in_part(tmp_path, case):
         book["2"].sheet_state = "hidden"
         book.save(tmp_path / "a.xlsx")
     else:
-        (tmp_path / "a.xlsx").write_bytes(workbook({"2": [["STT", "Mã hồ sơ"] * 2, [1, "P1.01", 2, "P1.02"]]}))
+        (tmp_path / "a.xlsx").write_bytes(
+            workbook({"2": [["STT", "Mã hồ sơ", "STT", "Mã số hồ sơ"], [1, "P1.01", 2, "P1.02"]]})
+        )
     with pytest.raises(Problem, match="Sheet 2"):
         code_lists.rows_of(tmp_path / "a.xlsx")
 
@@ -231,3 +233,11 @@ def test_a_list_of_codes_is_refused_rather_than_read_in_part(tmp_path, case):
 def test_a_code_that_starts_with_a_letter_is_no_heading_of_a_part(tmp_path):
     (tmp_path / "a.xlsx").write_bytes(workbook({"S": [["Mã hồ sơ"], ["A. VĂN PHÒNG"], ["A.VP.02"]]}))
     assert [row.code for row in code_lists.rows_of(tmp_path / "a.xlsx")] == ["A.VP.02"]
+
+
+def test_an_old_workbook_does_not_correct_another_document_of_the_same_title(archivist, indexed, record):
+    indexed(doc("alpha", fields={"subject": "Quyết định", "codeNumber": "2"}))
+    handed_out = archivist.get("/staff/descriptions/P1").data
+    indexed(doc("zulu", fields={"subject": "Quyết định", "codeNumber": "98"}), created="2026-02-01")
+    send_list(archivist, "/staff/corrections", handed_out, reason="Rà soát")[1]()
+    assert record(FIRST).number.startswith("98")

@@ -300,3 +300,41 @@ def test_neither_a_catalogue_nor_a_zip_of_scans_is_the_dossiers_scan(send, db):
     send(listing(dossier(1), dossier(2)), {"van ban/01.VP.xlsx": documents, "01.VP.zip": scans})
     stored = db.execute(sa.select(Record.title, File.sha256).join(File.record).order_by(Record.code)).all()
     assert stored == list(zip(["alpha", "bravo"], map(sha256, SCANS.values()), strict=True))
+
+
+@pytest.mark.parametrize(("documents", "expected"), [(["zulu"], []), (["alpha"], ["alpha", "khác"])])
+def test_a_release_passes_to_a_retitled_dossier_only_with_its_documents(send, shown, db, documents, expected):
+    def sheets(title, *titles):
+        rows = [document(number, one) for number, one in enumerate(titles, 1)]
+        return with_documents(*rows) | listing([1, "01.VP", title, "2015", "Vĩnh viễn", 3, "Mật"])
+
+    send(sheets("hs1", "alpha"))
+    access.set_access(db, [row_of(db, CODE)], Access.OPEN, None, "Đã giải mật")
+    db.commit()
+    send(sheets("khác", *documents), replaces="y")
+    assert shown() == expected
+
+
+def test_a_request_follows_its_file_though_another_document_has_the_old_title(send, db, office):
+    def send_titled(*documents):
+        rows = [[at, f"{word}/QĐ", "05/01/2015", title] for at, (word, title) in enumerate(documents, 1)]
+        send(with_documents(*rows), {f"01.VP/{at}.pdf": scans[word] for at, (word, _) in enumerate(documents, 1)})
+
+    scans = {word: make_pdf(word) for word in "123"}
+    send_titled(("1", "Quyết định"), ("2", "Quyết định"))
+    asked = office.ask("certified", row_of(db, f"{CODE}.0000001"))
+    send_titled(("3", "Mục lục"), ("1", "Quyết định giao đất"), ("2", "Quyết định"))
+    assert office.fresh(asked).items[0].record.title == "Quyết định giao đất"
+
+
+def test_a_release_outlasts_an_accent_that_is_added_to_the_number(send, shown, db):
+    send(with_documents([1, "12/QD", "05/01/2015", "alpha", "UBND", 1, "Mật"]))
+    access.set_access(db, [record_titled(db, "alpha")], Access.OPEN, None, "Đã giải mật")
+    db.commit()
+    send(with_documents([1, "12/QĐ", "05/01/2015", "alpha", "UBND", 1, "Mật"]))
+    assert (shown(), record_titled(db, "alpha").number) == (["alpha", "hs1"], "12/QĐ")
+
+
+def test_a_zip_may_be_named_for_the_year_in_which_it_is_sent(send, db):
+    send(BOTH, {"Nam 2026.zip": zip_of(SCANS)})
+    assert len(db.scalars(sa.select(File)).all()) == 2

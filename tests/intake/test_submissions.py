@@ -314,3 +314,19 @@ def test_a_workbook_picked_alone_takes_scans_only_from_the_folder_of_its_name(db
     report = one.pack(one.send_form(one.page(), fonds="P9", access="open"))
     one.decide(report)
     assert (len(db.scalars(sa.select(File)).all()), "“xa A”" in words_of(report)) == (scans, not scans)
+
+
+def test_a_workbook_and_its_folder_may_both_be_named_for_the_dossier(db, archive, submit):
+    write_files(archive.settings.intake_folder, {"01.VP.xlsx": workbook(DECREE_30), **SCANS})
+    one = submit("01.VP.xlsx")
+    one.decide(one.pack(one.send_form(one.page(), fonds="P9", access="open")))
+    assert len(db.scalars(sa.select(File)).all()) == 2
+
+
+def test_a_workbook_beside_a_package_in_a_zip_is_read_or_named(submit, public, store, index):
+    package = {f"a/{name}": content for name, content in members_of([doc("alpha")], code="P1.a").items()}
+    (store / "all.zip").write_bytes(content := zip_of(package | {"ml.xlsx": workbook(DECREE_30), **SCANS}))
+    one = submit().upload({"all.zip": content})
+    one.decide(one.pack(one.check(fonds="P9", access="open")))
+    assert public() == ["alpha", "Quyết định giao đất cho hợp tác xã Mẫu"]
+    assert "not-read" in codes_of(index()["all.zip"])

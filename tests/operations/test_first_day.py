@@ -18,8 +18,9 @@ from portal.audit.models import AuditEntry
 from portal.copies import equipment
 from portal.operations import first_day
 from portal.settings import load_settings
+from portal.web.staff.installation_forms import SECTIONS
 from tests.support import pki
-from tests.support.site import make_user, words_of
+from tests.support.site import make_user, submit, words_of
 
 PASSWORD = "Gió thổi qua đồi 7!"
 FIRST = {"full_name": "Quản Trị Mẫu", "email": "qt@example.org", "password": PASSWORD, "roles": ["archivist"]}
@@ -130,3 +131,17 @@ def test_the_logo_is_drawn_afresh(administrator, client):
     save(administrator, "logo", file=(io.BytesIO(photo.getvalue() + b"trailing"), "a.jpg"))
     served = client.get(re.search(r"/logo.png[^\"]+", client.get("/").text)[0]).data
     assert (Image.open(io.BytesIO(served)).size, b"trailing" in served) == ((176, 88), False)
+
+
+@pytest.mark.parametrize("section", SECTIONS)
+def test_each_form_can_be_saved_as_it_is_shown(administrator, section):
+    before = load_settings()
+    saved = submit(administrator, administrator.get(f"/staff/settings/{section}"), "Lưu", current=PASSWORD)
+    assert ("Đã lưu" in saved.text, load_settings()) == (True, before)
+
+
+@pytest.mark.parametrize("settings", [{"smtp_user": "phongdoc"}])
+def test_the_mail_password_is_asked_for_again_when_the_user_is_set_outside(administrator):
+    save(administrator, "mail", **MAIL, smtp_password="ngua-van")
+    submit(administrator, administrator.get("/staff/settings/mail"), "Lưu", current=PASSWORD, smtp_port="465")
+    assert load_settings().smtp_password.get_secret_value() == "ngua-van"

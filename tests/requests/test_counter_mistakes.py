@@ -250,18 +250,28 @@ def test_a_portal_code_is_free_again_once_its_wrong_entry_is_refunded(db, clerk)
     assert len(entered(db)) == 2
 
 
-def test_an_entry_under_the_wrong_reader_tells_them_nothing_of_the_visitor(db, office, clerk, signed_in):
+@pytest.mark.parametrize("is_exempt", [False, True])
+def test_an_entry_under_the_wrong_reader_tells_them_nothing_of_the_visitor(is_exempt, db, office, clerk, signed_in):
     private = {"purpose_text": "Xin xóa án tích", "principal": "Trần Thị Kín", "address": "Ngõ Kín"}
-    terms = {"acting_for": "relative", "category": "01", "delivery": "post", **private}
+    terms = {
+        "acting_for": "relative",
+        "category": "02" if is_exempt else "01",
+        "delivery": "counter" if is_exempt else "post",
+        **private,
+    }
     page = enter(clerk, reader=office.reader.id, record=document(db, pages=["a"]).id, **terms)
-    submit(clerk, page, "Hủy yêu cầu", reason="Của ông Khách", wrong_reader="y")
     (asked,), reader = entered(db), signed_in(office.reader)
+    clerk.post(f"/staff/requests/{asked.code}/messages", data={"text": "Thiếu giấy của Trần Thị Kín"})
+    if is_exempt:
+        assert "hoàn phí" in words_of(submit(clerk, page, "xóa thông tin"))
+        submit(clerk, clerk.get(f"/staff/requests/{asked.code}"), "hoàn", reason="Của ông Khách")
+    submit(clerk, clerk.get(f"/staff/requests/{asked.code}"), "xóa thông tin")
     shown = words_of(reader.get(f"/requests/{asked.code}")) + text_of_file(
         reader.get(f"/requests/{asked.code}/form.pdf").data
     )
     assert (asked.code in shown, [one for one in (*private.values(), "ông Khách") if one in shown]) == (True, [])
     assert ordering.as_last_time(db, office.reader) is None
-    assert not ordering.was_accepted_before(db, office.reader, "01")
+    assert not ordering.was_accepted_before(db, office.reader, terms["category"])
 
 
 def test_a_tape_is_charged_by_the_minute(db, clerk):

@@ -81,3 +81,14 @@ def test_a_find_whose_page_is_gone_does_not_take_the_others_with_it(db, office, 
     replace_pages(db, record, ["bìa"])
     submit(reader, reader.get(f"/requests/{asked.code}"), "xác thực")
     assert [item.record_id for item in entered(db)[1].items] == [other.id]
+
+
+def test_cancelling_and_asking_again_does_not_shake_off_the_mark(db, office, clerk, signed_in, record):
+    reader, search = signed_in(office.reader), found(office, clerk, (record, "2"))
+    replace_pages(db, record, AFTERWARDS)
+    submit(reader, reader.get(f"/requests/{search.code}"), "xác thực")
+    for step in ("cancel", "again"):
+        reader.post(f"/requests/{entered(db)[1].code}/{step}")
+    asked = send_basket(db, office)
+    office.work()
+    assert office.states(asked) == ["submitted"]

@@ -4,7 +4,10 @@ import io
 
 import pytest
 
-from portal.requests import authority
+from portal.access import service as access
+from portal.fees.models import Channel
+from portal.requests import authority, paying
+from portal.requests.lifecycle import Step
 from tests.support.counter_screen import CASH, LATER, SERVE, enter, entered
 from tests.support.orders import photo
 from tests.support.records import document
@@ -76,3 +79,42 @@ def test_the_agencys_conditions_reach_whoever_decides_and_the_readers_papers(db,
     for paper in ("notice", "form"):
         assert "Cấm sao lại" in text_of_file(clerk.get(f"{screen}/{paper}.pdf").data)
     assert "Cấm sao lại" in words_of(submit(clerk, clerk.get(page.request.full_path), CASH))
+
+
+@pytest.mark.parametrize("news", ["another fee", "a slip", "a refusal"])
+@pytest.mark.parametrize("then", ["paid", "cancelled"])
+def test_news_that_was_never_sent_outlasts_the_end_of_the_first_fee(news, then, db, office, clerk):
+    enter(clerk, LATER, record=[document(db, pages=[word]).id for word in "ab"], **BY_POST)
+    (asked,) = entered(db)
+    screen = f"/staff/requests/{asked.code}"
+    first = office.decide(asked, items=asked.items[:1]).invoices[0]
+    submit(clerk, clerk.get(screen), "Đã báo cho độc giả")
+    if news == "a slip":
+        submit(clerk, clerk.get(screen), "Gửi phiếu", text="Thiếu giấy ủy quyền")
+    else:
+        office.decide(asked, Step.REFUSE if news == "a refusal" else Step.APPROVE, items=asked.items[1:])
+    if then == "paid":
+        paying.confirm_by_hand(db, first, Channel.COUNTER, office.cashier)
+        db.commit()
+    else:
+        submit(clerk, clerk.get(screen), "Hủy yêu cầu", reason="Nhập nhầm")
+    assert is_listed(clerk, asked) == ((news, then) != ("another fee", "cancelled"))
+
+
+def test_they_are_told_of_a_refund_by_letter(db, office, clerk):
+    record = document(db, pages=["a"])
+    submit(clerk, enter(clerk, record=record.id, **BY_POST), CASH)
+    access.set_withdrawn(db, record, True, None, "")
+    office.sweep()
+    (asked,) = entered(db)
+    notice = f"/staff/requests/{asked.code}/notice.pdf"
+    assert (is_listed(clerk, asked), notice in clerk.get(f"/staff/requests/{asked.code}").text) == (True, True)
+    assert "hoàn lại" in text_of_file(clerk.get(notice).data)
+
+
+def test_what_was_found_for_a_request_from_the_portal_needs_no_code_of_the_portal(db, clerk):
+    enter(clerk, LATER, kind="search", subject="Hồ sơ của mẹ", way="portal", outside_code="H26-1")
+    (asked,) = entered(db)
+    clerk.post(f"/staff/answers/{asked.code}", data={"act": "records", "record": document(db, pages=["a"]).id})
+    submit(clerk, submit(clerk, clerk.get(f"/staff/requests/{asked.code}"), "tại quầy"), SERVE)
+    assert len(entered(db)) == 2

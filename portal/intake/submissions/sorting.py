@@ -5,11 +5,12 @@ from pathlib import Path
 
 from indexer import limits
 from indexer.containers import ZipContainer
-from indexer.describing import describe, packages_beside
+from indexer.describing import describe, unread_beside
 from indexer.discovery import Found, find_packages
 from indexer.formats.fonds_list import FondsListReader
 from indexer.messages import Problem
 from indexer.records import Defaults
+from indexer.workbook.furniture import year_named
 from indexer.workbook.mappings import Mappings
 from indexer.workbook.sheets import SUFFIXES
 from indexer.workbook.tables import read_tables
@@ -42,7 +43,7 @@ def unpacked_at(wrapping: Path) -> Path:
 def _is_a_wrapping(container: ZipContainer) -> bool:
     names = [member.lower() for member in container.members]
     if manifests := [one for one in container.members if one.lower().rpartition("/")[2] == "mets.xml"]:
-        return bool(packages_beside(container, min(manifests, key=lambda one: one.count("/"))))
+        return bool(unread_beside(container, min(manifests, key=lambda one: one.count("/"))))
     return sum(name.endswith(".xml") for name in names) != 1 or any(name.endswith(".zip") for name in names)
 
 
@@ -56,7 +57,8 @@ def _unpack(archive: Archive, wrapping: Path) -> bool:
         if not _is_a_wrapping(container):
             return False
         uploads.require_room(archive, sum(container.members.values()))
-        (target := unpacked_at(wrapping) / wrapping.stem).mkdir(parents=True, exist_ok=True)
+        name = "" if year_named(wrapping.stem) else wrapping.stem  # that may be the year of sending
+        (target := unpacked_at(wrapping) / name).mkdir(parents=True, exist_ok=True)
         for member in container.members:
             if path := uploads.stored_path(member):
                 with container.open(member) as source, finished(target / path) as draft, draft.open("wb") as out:

@@ -13,3 +13,4 @@ def upgrade() -> None:
     for table, flag in (("requests", "owes_a_letter"), ("files", "is_faulty")):
         op.add_column(table, sa.Column(flag, sa.Boolean(), nullable=False, server_default=sa.false()))
         op.create_index(f"ix_{table}_{flag}", table, [flag])
+    op.execute("UPDATE files SET is_faulty = barred WHERE barred")

@@ -24,6 +24,7 @@ from portal.web.staff.counter_forms import CounterForm, ReaderRow, VisitorForm
 blueprint = Blueprint("counter", __name__, url_prefix="/staff/counter")
 blueprint.add_app_template_test(counter.needs_a_password, "without_a_password")
 blueprint.add_app_template_filter(counter.cancellable, "cancellable_by_staff")
+blueprint.add_app_template_test(counter.can_be_erased, "erasable_by_staff")
 _CAN_BE_SERVED = User.state.in_([AccountState.ACTIVE, AccountState.PENDING])
 
 

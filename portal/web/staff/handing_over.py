@@ -35,8 +35,12 @@ def give_up(code: str, item_id: int) -> ResponseReturnValue:
 @blueprint.post("/cancel")
 @allow(Role.ARCHIVIST)
 def cancel(code: str) -> ResponseReturnValue:
-    asked, form = request_named(code), checked(queue_forms.CancellingForm())
-    counter.cancel(db(), asked.id, user(), form.reason.data)
-    if form.wrong_reader.data:
-        counter.forget_visitor(db(), asked.id)
+    counter.cancel(db(), request_named(code).id, user(), checked(queue_forms.GivingUpForm()).reason.data)
+    return done(Message("Saved."))
+
+
+@blueprint.post("/erase")
+@allow(Role.ARCHIVIST)
+def erase(code: str) -> ResponseReturnValue:
+    counter.erase(db(), request_named(code).id, user())
     return done(Message("Saved."))

@@ -142,7 +142,9 @@ def form_for(section: Section, settings: Settings) -> SettingsForm:
     for name in free:
         setattr(SectionForm, name, _field(name, *section.settings[name]))
     present = {name: getattr(settings, name) for name in free if not choosing.is_secret(name)}
-    return SectionForm(data={name: one if isinstance(one, bool) else str(one or "") for name, one in present.items()})
+    return SectionForm(
+        data={name: one if isinstance(one, bool) else "" if one is None else str(one) for name, one in present.items()}
+    )
 
 
 def _field(name: str, label: Message, hint: Message | None = None) -> Any:

@@ -82,10 +82,6 @@ class GivingUpForm(forms.Form):
     reason = forms.remark(Message("Reason"))
 
 
-class CancellingForm(GivingUpForm):
-    wrong_reader = forms.checkbox(Message("It was entered under the wrong reader"))
-
-
 class SeveralForm(forms.Form):
     request = fields.Ids()
     step = fields.Fixed([Step.APPROVE.name, Step.REFUSE.name], needed=True)
