@@ -17,6 +17,7 @@ from portal.web import language
 from tests.support.packages import doc, new_objid, write_package
 from tests.support.records import attach, document, find
 from tests.support.site import make_user, text_of_file, words_of
+from tests.support.tools import tool
 
 pytestmark = pytest.mark.once
 
@@ -35,6 +36,7 @@ def test_a_dossier_that_is_paid_for_offers_its_view_whose_controls_keep_their_pl
 
 
 def test_a_recording_is_listened_to(db, office, signed_in):
+    tool("ffmpeg")
     with wave.open(sound := io.BytesIO(), "wb") as out:
         out.setparams((1, 2, 8000, 0, "NONE", ""))
         out.writeframes(bytes(16000))
