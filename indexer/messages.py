@@ -41,8 +41,7 @@ class Message:
 class Problem(Exception):
     """An expected failure that we can explain. It is shown as its message, never as a traceback.
 
-    Catch this, and raise one of its three kinds: `BadInput`, `Conflict` or `Outage`. Raise `Problem` itself only where
-    the cause may be of any kind, as when a message is passed on from elsewhere.
+    Catch this, and raise one of its three kinds: `BadInput`, `Conflict` or `Outage`.
     """
 
     def __init__(self, message: Message, field: str = "") -> None:

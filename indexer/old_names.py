@@ -319,6 +319,7 @@ NAMES = {
     },
     "portal.copies.issuer": {
         "Workshop": "CopyBatch",
+        "workshop": "open_batch",
     },
     "portal.copies.jobs": {
         "HANDLERS": "portal.jobs.deprecated_handlers:COPIES",

@@ -12,7 +12,7 @@ from indexer.examining.files import verified
 from indexer.examining.media_types import HEIC, PDF
 from indexer.examining.ocr_engines import DPI
 from indexer.examining.word_boxes import ReadPage
-from indexer.messages import Message, Outage, Problem
+from indexer.messages import BadInput, Message, Outage
 from indexer.records import File
 
 NOT_INSTALLED = Message("OCR is switched on, but its program is not installed. Run: pip install 'phongdoc[ocr]'")
@@ -29,7 +29,7 @@ def read_pages(package: Path, file: File, pages: list[int], engine: str = "") ->
         raise Outage(NOT_INSTALLED)
     with verified(package, file, keep=True) as (examined, content):
         if file.barred:
-            raise Problem(examined.findings[0].message)
+            raise BadInput(examined.findings[0].message)
         return {page: read(_picture(content, file.media_type, page - 1)) for page in pages}
 
 

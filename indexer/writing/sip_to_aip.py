@@ -15,7 +15,7 @@ from indexer.enums import Level
 from indexer.formats.circular05 import Circular05Reader
 from indexer.formats.codes import UNKNOWN_FONDS
 from indexer.formats.mets import Layout
-from indexer.messages import Message, Problem
+from indexer.messages import BadInput, Message
 from indexer.metadata_reading import describe, layout_of
 from indexer.records import Defaults, Package
 from indexer.writing.aip import VIETNAM
@@ -50,7 +50,7 @@ def write_as_aip(sip: Path, target: Path, defaults: Defaults, archive: Agent) ->
         finally:
             writer.close()
         if _what_must_match(describe(draft, defaults)) != _what_must_match(submitted):
-            raise Problem(Message("%(file)s could not be turned into an AIP with the same records.", file=sip.name))
+            raise BadInput(Message("%(file)s could not be turned into an AIP with the same records.", file=sip.name))
 
 
 def _objid(package: Package, layout: Layout) -> str:

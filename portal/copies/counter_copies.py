@@ -12,7 +12,7 @@ from portal.archive import Archive, Db
 from portal.catalogue import service as catalogue
 from portal.catalogue.models import Record
 from portal.copies import originals, register
-from portal.copies.issuer import Order, Part, workshop
+from portal.copies.issuer import Order, Part, open_batch
 
 
 def find_public_documents(db: Db, code: str) -> list[Record]:
@@ -41,12 +41,12 @@ def issue(archive: Archive, order: Order, parts: Sequence[Part], out: Path) -> l
     Return each file's path with its verification code.
     """
     out.mkdir(parents=True, exist_ok=True)
-    with workshop(archive, order) as shop:
-        shop.make(parts)
+    with open_batch(archive, order) as batch:
+        batch.make(parts)
         with archive.transaction() as db:
-            shop.enter(db)
+            batch.enter(db)
     written = []
-    for copy in shop.copies:
+    for copy in batch.copies:
         # An earlier copy of the same document may be somebody else's.
         name_is_taken = any((out / file.name).exists() for file in copy.files)
         for file in copy.files:

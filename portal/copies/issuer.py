@@ -96,7 +96,7 @@ class Part:
 
 
 class CopyBatch:
-    """The maker of one order's copies. Open it with `workshop`.
+    """The maker of one order's copies. Open it with `open_batch`.
 
     Files are written to folders that nothing refers to until the transaction of `enter` is committed.
     """
@@ -254,7 +254,7 @@ class CopyBatch:
 
 
 @contextmanager
-def workshop(archive: Archive, order: Order) -> Iterator[CopyBatch]:
+def open_batch(archive: Archive, order: Order) -> Iterator[CopyBatch]:
     """Yield a CopyBatch for the order, and afterwards delete the files of any copy that was not registered."""
     shop = CopyBatch(archive, order)
     try:

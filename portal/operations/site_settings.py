@@ -69,7 +69,7 @@ def _validated(values: Mapping[str, Any]) -> Settings:
         try:
             identifiers.checked_email(values["archive_email"])
         except Problem as problem:
-            raise Problem(problem.message, "archive_email") from None
+            raise BadInput(problem.message, "archive_email") from None
     given: dict[str, Any] = {
         name: value or None if name == "backup_folder" else value for name, value in values.items()
     }
@@ -100,7 +100,7 @@ def _prepare_backup_folder(settings: Settings, folder: Path) -> None:
             raise PermissionError(13, "Permission denied")
     except OSError as error:
         refused = Message("The server cannot write there: %(cause)s.", cause=error.strerror or "")
-        raise Problem(refused, "backup_folder") from None
+        raise BadInput(refused, "backup_folder") from None
 
 
 def signer_is_fixed(settings: Settings) -> bool:
@@ -121,7 +121,7 @@ def install_key_file(db: Db, content: bytes, password: str, actor: User) -> None
     except SignerUnavailable as refusal:
         path.unlink()
         unreadable = Message("This is no PKCS#12 file (.p12, .pfx), or its password is wrong.")
-        raise Problem(unreadable if isinstance(refusal.__cause__, ValueError) else refusal.message, "file") from None
+        raise BadInput(unreadable if isinstance(refusal.__cause__, ValueError) else refusal.message, "file") from None
     _store(db, {"signer_pkcs12": f"keys/{path.name}", "signer_pkcs12_password": password}, actor)
     if earlier and earlier.parent == path.parent and earlier.name.startswith("signer-"):
         earlier.unlink(missing_ok=True)

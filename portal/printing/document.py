@@ -10,7 +10,7 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate, Spacer
 from reportlab.platypus.doctemplate import LayoutError
 
-from indexer.messages import Message, Problem
+from indexer.messages import BadInput, Message
 from indexer.writing import finished
 from portal.printing.blocks import Block
 from portal.printing.font_fallback import REPORTLAB_LOCK, font_name
@@ -76,7 +76,7 @@ def _draw_story(
             document = BaseDocTemplate(drawn, pagesize=size, pageTemplates=[template], initialFontName=regular)
             document.build(story or [Spacer(0, 1)])
         except LayoutError as error:
-            raise Problem(Message("A part of “%(title)s” is too large to fit on a page.", title=title)) from error
+            raise BadInput(Message("A part of “%(title)s” is too large to fit on a page.", title=title)) from error
     return drawn.getvalue()
 
 

@@ -16,7 +16,7 @@ from portal.accounts.models import Role, User
 from portal.archive import Archive, Db
 from portal.audit import service as audit
 from portal.catalogue.models import File, PageText, Record
-from portal.copies.issuer import workshop
+from portal.copies.issuer import open_batch
 from portal.copies.models import CopySource, Kind
 from portal.copies.page_ranges import format_page_range
 from portal.fees.pricing import Wanted
@@ -212,15 +212,15 @@ def publish(archive: Archive, request_id: int) -> None:
             CopySource(item_id=item.id, record_id=one, approved_as=Access.CONDITIONAL) for one in paper.fonds_ids
         ]
         sources += _sources_of(quoted, item.id)
-    with delivery.waiting_for_signer(), workshop(archive, order) as shop:
-        result_papers.write(shop, paper, [CopySource(item_id=item.id, approved_as=approved_as), *sources])
+    with delivery.waiting_for_signer(), open_batch(archive, order) as batch:
+        result_papers.write(batch, paper, [CopySource(item_id=item.id, approved_as=approved_as), *sources])
         with archive.transaction() as db:
             request = lifecycle.lock(db, request_id)
             if _entry_ids(_included(db, request, db.get_one(Result, request_id))) != _entry_ids(quoted):
                 # A record was restricted meanwhile.
                 jobs.enqueue(db, job_kinds.PUBLISH_RESULT, request.code, request_id=request.id)
             elif items := request.items_in(State.PAID):
-                shop.enter(db)
+                batch.enter(db)
                 items[0].last_day = clock.days_from_today(15)
                 if lifecycle.is_on_paper(items[0]):
                     paying.hold_for_hand_over(db, request, items)

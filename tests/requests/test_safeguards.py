@@ -7,7 +7,7 @@ from indexer.enums import Access
 from indexer.messages import Problem
 from portal import clock
 from portal.access import staff_restrictions as access
-from portal.copies.issuer import Order, Part, workshop
+from portal.copies.issuer import Order, Part, open_batch
 from portal.copies.models import Copy, Kind
 from portal.jobs.models import Job
 from portal.requests.fulfilment import delivery
@@ -31,7 +31,7 @@ def replace_file(_db, record):
 def test_a_copy_whose_record_changed_while_it_was_made_is_not_registered(db, archive, change):
     record = document(db, pages=["a"])
     order = Order(kind=Kind.PLAIN, recipient="Mẫu", id_number="", purpose_text="", last_day=clock.today())
-    with workshop(archive, order) as shop:
+    with open_batch(archive, order) as shop:
         shop.make([Part(record, Access.OPEN)])
         change(db, record)
         db.commit()

@@ -12,6 +12,8 @@ from portal.fees import invoice_states
 from portal.fees.invoice_states import InvoiceStep
 from portal.fees.models import Invoice, InvoiceState
 from portal.requests import lifecycle
+from portal.requests.correspondence import slips
+from portal.requests.fulfilment import printouts
 from portal.requests.payments import invoice_loading
 from tests.support.bare_requests import bare_request
 from tests.support.records import document
@@ -46,6 +48,16 @@ def test_the_locks_for_staff_refuse_their_own_request(db, office):
     assert lifecycle.lock_to_decide(db, request.id, office.cashier) is request
     assert lifecycle.lock_for_cashier(db, request.id, office.cashier) is request
     assert lifecycle.lock_for_cashier(db, request.id, None) is request
+
+
+def test_nobody_prints_or_completes_their_own_request(db, office):
+    record = document(db, pages=["mot"])
+    request = office.serve("plain", record, delivery="post", address="1 Phố Mẫu")
+    with refused("Nobody decides their own request."):
+        printouts.printout(db, request.items[0], record.files[0], request.reader)
+    assert not office.copies(request)
+    with refused("Nobody decides their own request."):
+        slips.note_completed(db, request.id, request.reader)
 
 
 def test_only_the_lock_refuses_ones_own_request():

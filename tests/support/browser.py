@@ -3,7 +3,7 @@
 import re
 from urllib.parse import urlsplit
 
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect
 
 from portal.accounts import sign_in
@@ -54,7 +54,9 @@ class Person:
             assert not problems, (self.page.url, problems)
 
     def problems(self):
-        found = Axe().run(self.page, options=_WCAG).response["violations"]
+        if not self.page.evaluate("'axe' in window"):
+            self.page.evaluate(AXE_SCRIPT)
+        found = self.page.evaluate("async options => (await axe.run(options)).violations", _WCAG)
         problems = [(one["id"], [node["html"][:200] for node in one["nodes"][:3]]) for one in found]
         if self.page.evaluate("document.documentElement.scrollWidth > innerWidth"):
             problems.append("the page scrolls sideways")

@@ -110,10 +110,10 @@ class Agent:
             self._call("agree", errands=sorted(going), certificate=key.certificate.sha256.hex())
             while going:
                 answer = self._call("attend", errands=sorted(going), signatures=signatures)
-                stopped = {int(errand): cause for errand, cause in answer["stopped"].items()}
-                for errand in sorted(going - set(answer["going"])):
-                    going.remove(errand)
-                    on_end(errand, stopped.get(errand, "" if errand in signed_for else answer["gone"]))
+                stopped = {int(task): cause for task, cause in answer["stopped"].items()}
+                for task in sorted(going - set(answer["going"])):
+                    going.remove(task)
+                    on_end(task, stopped.get(task, "" if task in signed_for else answer["gone"]))
                 asked = [one for one in answer["digests"] if one["errand"] in going]
                 signatures = {one["id"]: self._signature(key, _sha256(one["sha256"]), going).hex() for one in asked}
                 signed_for.update(one["errand"] for one in asked)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from asn1crypto import pem
 
-from indexer.messages import Message, Problem
+from indexer.messages import BadInput, Message
 from portal.copies.signing import zip_signature
 from portal.copies.signing.certificates import Certificate, holder_name, load_certificates, missing_issuer
 from portal.copies.signing.config import SignerConfig, SignerUnavailable
@@ -72,7 +72,7 @@ class Signer:
         try:
             run(pades.sign_pdf(path, self._identity(), seal, reason))
         except (PdfError, SigningError) as error:
-            raise Problem(Message("The PDF could not be signed: %(cause)s", cause=str(error))) from error
+            raise BadInput(Message("The PDF could not be signed: %(cause)s", cause=str(error))) from error
 
     def sign_digest(self, sha256: bytes, seal: Seal) -> bytes:
         """Return the detached signature (.p7s) of the content that has this SHA-256."""

@@ -56,10 +56,10 @@ class DeskKey:
         deadline = time.monotonic() + _TIMEOUT_SECONDS
         while time.monotonic() < deadline:
             with self._archive.session() as db:
-                errand = db.get(SigningTask, self._job_id)
+                task = db.get(SigningTask, self._job_id)
                 if signature := db.scalar(sa.select(Digest.signature).where(Digest.id == digest_id)):
                     return bytes.fromhex(signature)
-            if errand is None or errand.desk_id != self._desk_id or not errand.is_agreed:
+            if task is None or task.desk_id != self._desk_id or not task.is_agreed:
                 break
             time.sleep(_PAUSE_SECONDS)
         raise SignerUnavailable(AT_THE_DESK)
@@ -76,8 +76,8 @@ def agreed_key(archive: Archive, to_sign: ToSign) -> DeskKey:
         shown = {"what": to_sign.what, "record_ids": list(to_sign.record_ids)}
         adding = db.upsert(SigningTask).values(job_id=job_id, **shown)
         db.execute(adding.on_conflict_do_update(index_elements=["job_id"], set_=shown))
-        errand = db.get_one(SigningTask, job_id)
-        desk = db.get(Desk, errand.desk_id) if errand.is_agreed else None
+        task = db.get_one(SigningTask, job_id)
+        desk = db.get(Desk, task.desk_id) if task.is_agreed else None
     if desk is None or desk.revoked_at:
         raise SignerUnavailable(AT_THE_DESK)
     return DeskKey(archive, desk, job_id)

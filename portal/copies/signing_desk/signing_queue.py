@@ -50,10 +50,10 @@ def waiting(db: Db) -> list[tuple[SigningTask, list[Record]]]:
     ).all()
     public = {
         record.id: record
-        for ids in in_batches({record_id for errand in found for record_id in errand.record_ids})
+        for ids in in_batches({record_id for task in found for record_id in task.record_ids})
         for record in db.scalars(sa.select(Record).where(Record.id.in_(ids), policy.PUBLIC))
     }
-    return [(errand, [public[one] for one in errand.record_ids if one in public]) for errand in found]
+    return [(task, [public[one] for one in task.record_ids if one in public]) for task in found]
 
 
 def agree(db: Db, desk: Desk, job_ids: Collection[int], certificate_sha256: str) -> None:
@@ -64,11 +64,11 @@ def agree(db: Db, desk: Desk, job_ids: Collection[int], certificate_sha256: str)
     if certificate_sha256 != pairing.certificates_of(desk)[0].sha256.hex():
         raise Conflict(Message("This is not the certificate that was paired. After a renewal, pair again."))
     db.take_lock("signing desk")
-    for errand in db.scalars(sa.select(SigningTask).where(SigningTask.job_id.in_(job_ids))).all():
-        if errand.desk_id == desk.id or not errand.is_agreed:  # else another desk is signing it
-            errand.desk_id, errand.agreed_until = desk.id, clock.now() + LEASE
-            audit.log(db, "desk.agreed", None, errand.job.subject, desk.name)
-            jobs.retry(db, errand.job)
+    for task in db.scalars(sa.select(SigningTask).where(SigningTask.job_id.in_(job_ids))).all():
+        if task.desk_id == desk.id or not task.is_agreed:  # else another desk is signing it
+            task.desk_id, task.agreed_until = desk.id, clock.now() + LEASE
+            audit.log(db, "desk.agreed", None, task.job.subject, desk.name)
+            jobs.retry(db, task.job)
 
 
 def answer_poll(db: Db, desk: Desk, job_ids: Collection[int], signatures: Mapping[int, str]) -> PollAnswer:
@@ -79,29 +79,29 @@ def answer_poll(db: Db, desk: Desk, job_ids: Collection[int], signatures: Mappin
     ending = SigningTask.job_id.in_(own), SigningTask.agreed_until < clock.now() + LEASE * 0.75
     if db.scalar(sa.select(SigningTask.job_id).where(*ending).limit(1)):  # else each call would be a writer
         db.execute(sa.update(SigningTask).where(*ending).values(agreed_until=clock.now() + LEASE))
-    sitting = PollAnswer()
-    for errand in db.scalars(sa.select(SigningTask).where(SigningTask.job_id.in_(job_ids))).all():
-        if cause := _why_stopped(db, desk, errand):
-            sitting.stopped[errand.job_id] = cause
+    poll = PollAnswer()
+    for task in db.scalars(sa.select(SigningTask).where(SigningTask.job_id.in_(job_ids))).all():
+        if cause := _why_stopped(db, desk, task):
+            poll.stopped[task.job_id] = cause
         else:
-            sitting.going.append(errand.job_id)
-    unsigned = sa.select(Digest).where(Digest.job_id.in_(sitting.going), Digest.signature == "")
-    sitting.digests = db.scalars(unsigned.order_by(Digest.id)).all()
-    return sitting
+            poll.going.append(task.job_id)
+    unsigned = sa.select(Digest).where(Digest.job_id.in_(poll.going), Digest.signature == "")
+    poll.digests = db.scalars(unsigned.order_by(Digest.id)).all()
+    return poll
 
 
-def _why_stopped(db: Db, desk: Desk, errand: SigningTask) -> Message | None:
+def _why_stopped(db: Db, desk: Desk, task: SigningTask) -> Message | None:
     """Return why the job will not go on at this desk, or None if it will.
 
     A job that just missed the agreement is retried, and one that stopped for another cause is released.
     """
-    job = errand.job
-    if errand.desk_id != desk.id:
+    job = task.job
+    if task.desk_id != desk.id:
         return Message("Another signing desk has taken it.")
     if job.state == JobState.RUNNING or (job.state == JobState.WAITING and job.due_at <= clock.now()):
         return None
     if job.error == AT_THE_DESK:  # it had looked just before the clerk agreed
         jobs.retry(db, job)
         return None
-    errand.desk_id = errand.agreed_until = None
+    task.desk_id = task.agreed_until = None
     return job.error

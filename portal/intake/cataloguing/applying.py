@@ -216,37 +216,53 @@ class _Writer:
         )
         if record is self.top:
             record.access = self._mode_of_dossier(record.access, row if is_supplement else None)
-        above = (parent, self.db.get(Record, link_id) if link_id else None)
-        shown = self._listed_by_other_packages(record) if record.is_whole_scan else []
-        if any(other and other.source_access == Access.SECRET for other in (*above, *shown)):
+        if self._follows_a_secret(record, parent, link_id):
             record.access = Access.SECRET
         if row is None:
             row = self._new_row(record)
         elif row.source_access == Access.SECRET and record.access != Access.SECRET:
             self._undo_erasure_on_next_run(row)
-        if row.source_access != record.access:
-            row.lifted_by = ""  # the decision was about another restriction
-        if row.source_access == record.access == Access.HELD and _is_newly_noted(row, record):
-            self.touched_ids |= shown_records.end_releases_of_files_showing(self.db, row)
-        if _has_new_cause_to_hold(row, record):
-            row.staff_access = None if row.staff_access in (None, Access.OPEN) else Access.HELD
-        row.level, row.source_access, row.removed = record.level, record.access, False
-        row.link_key, row.link_id, row.is_whole_scan = link_key, link_id, record.is_whole_scan
+        self._end_outdated_decisions(row, record)
+        row.level = record.level
+        row.source_access = record.access
+        row.removed = False
+        row.link_key, row.link_id = link_key, link_id
+        row.is_whole_scan = record.is_whole_scan
         if parent:
             row.parent_id, row.fonds_id = parent.id, parent.fonds_id or parent.id
-        if record.access is Access.SECRET and row.code != record.code:
-            row.code = record_matching.hidden_code(self.db, record.code)
-        if record.access is not Access.SECRET:
-            row.code = record.code
-            shared = record is self.top and bool(row.title) and self._shares_its_dossier()
-            if not shared:
-                record_contents.write_description(row, record)
-            elif not self.succession.unchanged:
-                record_contents.add_to_description(row, record)
+        self._write_code_and_description(row, record)
         if not is_supplement:
             row.package_id = self.package_id
         self.touched.add(row)
         return row
+
+    def _follows_a_secret(self, record: records.Record, parent: Record | None, link_id: int | None) -> bool:
+        """Return True if the record's parent or link target is secret, or a document that its whole scan shows."""
+        target = self.db.get(Record, link_id) if link_id else None
+        shown = self._listed_by_other_packages(record) if record.is_whole_scan else []
+        return any(other and other.source_access == Access.SECRET for other in (parent, target, *shown))
+
+    def _end_outdated_decisions(self, row: Record, record: records.Record) -> None:
+        """End what staff decided about a restriction other than the one that the package now gives."""
+        if row.source_access != record.access:
+            row.lifted_by = ""
+        if row.source_access == record.access == Access.HELD and _is_newly_noted(row, record):
+            self.touched_ids |= shown_records.end_releases_of_files_showing(self.db, row)
+        if _has_new_cause_to_hold(row, record):
+            row.staff_access = None if row.staff_access in (None, Access.OPEN) else Access.HELD
+
+    def _write_code_and_description(self, row: Record, record: records.Record) -> None:
+        """Write the record's code and description. A secret record gets a hidden code, and no description."""
+        if record.access is Access.SECRET:
+            if row.code != record.code:
+                row.code = record_matching.hidden_code(self.db, record.code)
+            return
+        row.code = record.code
+        is_shared = record is self.top and bool(row.title) and self._shares_its_dossier()
+        if not is_shared:
+            record_contents.write_description(row, record)
+        elif not self.succession.unchanged:
+            record_contents.add_to_description(row, record)
 
     def _listed_by_other_packages(self, scan: records.Record) -> list[Record]:
         """Return the rows of a whole scan's documents for which another package has the last word."""

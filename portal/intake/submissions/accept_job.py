@@ -34,9 +34,9 @@ def keep_submission(archive: Archive, submission_id: int) -> None:
             return
         parcels = sorted(steps.parcels_of(db, submission), key=lambda one: one.id)
         folders.update_store_paths(db)
-    look_of_catalogues = folders.fingerprint_of_catalogues(archive, submission)
+    catalogues_fingerprint = folders.fingerprint_of_catalogues(archive, submission)
     for parcel in (one for one in parcels if one.verdict == Verdict.ACCEPTED and not one.kept_at):
-        _keep(archive, submission, parcel, look_of_catalogues)
+        _keep(archive, submission, parcel, catalogues_fingerprint)
     kept = {one.kept_at: one for one in parcels if one.verdict == Verdict.ACCEPTED}
     report = index_paths(archive, kept, fonds=submission.fonds or None, access=submission.access) if kept else None
     with archive.transaction() as db:
@@ -55,7 +55,7 @@ def _mark_returned(parcel: Parcel, cause: Message) -> None:
     parcel.verdict, parcel.obstacle = Verdict.RETURNED, cause
 
 
-def _keep(archive: Archive, submission: Submission, parcel: Parcel, look_of_catalogues: str) -> None:
+def _keep(archive: Archive, submission: Submission, parcel: Parcel, catalogues_fingerprint: str) -> None:
     """Store one accepted package, or mark it as returned if it has changed or gone since its check."""
     source = Path(parcel.path)
     is_packed = source.is_relative_to(folders.packed_of(archive, submission))
@@ -67,7 +67,7 @@ def _keep(archive: Archive, submission: Submission, parcel: Parcel, look_of_cata
         raise TryLater(problem.message) from None
     try:
         _require_source(archive, submission, source)
-        if fingerprint(source) + (look_of_catalogues if is_packed else "") != parcel.fingerprint:
+        if fingerprint(source) + (catalogues_fingerprint if is_packed else "") != parcel.fingerprint:
             raise Conflict(_CHANGED)
         parcel.kept_at = str(_copy_to_store(archive, submission, parcel))
         parcel.checksums = folders.checksums_in(archive, _folder_of(archive, submission, parcel))

@@ -76,7 +76,7 @@ class _Check:
         self.root = folders.root_of(archive, submission)
         self.packed = folders.packed_of(archive, submission)
         self._row_findings_by_package: dict[Path, list[Finding]] = {}
-        self._look_of_catalogues = folders.fingerprint_of_catalogues(archive, submission)
+        self._catalogues_fingerprint = folders.fingerprint_of_catalogues(archive, submission)
         self._codes: set[str] = set()
         self._reported_at = 0.0
 
@@ -175,10 +175,11 @@ class _Check:
             def read(one: Found) -> tuple[str, Reading]:
                 return fingerprint(one.path), reader.read(one, self.submission.defaults)
 
-            for count, (one, (look, reading)) in enumerate(zip(found, workers.in_order(read, found), strict=True), 1):
+            results = zip(found, workers.in_order(read, found), strict=True)
+            for count, (one, (own_fingerprint, reading)) in enumerate(results, 1):
                 if is_reported(one, reading.package):
                     place = related.set_aside(reading.package)
-                    parcel = self._parcel_of(reading, look)
+                    parcel = self._parcel_of(reading, own_fingerprint)
                     self._add(parcel)
                     if not parcel.obstacle:
                         related.add(parcel.id, place, Counter(parcel.counts))
@@ -210,7 +211,7 @@ class _Check:
         within = next((folder for folder in (self.packed, self.root) if path.is_relative_to(folder)), path.parent)
         return path.relative_to(within).as_posix().removeprefix(".") or self.submission.name
 
-    def _parcel_of(self, reading: Reading, look: str) -> Parcel:
+    def _parcel_of(self, reading: Reading, own_fingerprint: str) -> Parcel:
         package = reading.package
         package.findings += self._row_findings_by_package.get(package.path, [])
         change, counts = (
@@ -220,10 +221,11 @@ class _Check:
         if package.path in self._row_findings_by_package:
             package.findings[:] = map(_reworded_for_workbooks, package.findings)
         report = assess(reading)
+        is_packed = package.path in self._row_findings_by_package
         return Parcel(
             name=self._name_of(package.path),
             path=str(package.path),
-            fingerprint=look + (self._look_of_catalogues if package.path in self._row_findings_by_package else ""),
+            fingerprint=own_fingerprint + (self._catalogues_fingerprint if is_packed else ""),
             code=top.code if top else "",
             title=top.title if top else "",
             counts=dict(counts),

@@ -13,7 +13,7 @@ import sqlalchemy as sa
 from indexer import records
 from indexer.containers import open_container, sha256_of
 from indexer.enums import Access, Level
-from indexer.messages import Problem
+from indexer.messages import BadInput, Problem
 from indexer.metadata_reading import describe
 from indexer.writing import redaction
 from portal.access import shown_records
@@ -75,7 +75,7 @@ def _purge_one(archive: Archive, package_id: int, titles: set[str], by_code: boo
             return
         package = describe(path, defaults)
         if package.refused:
-            raise Problem(package.findings[0].message)
+            raise BadInput(package.findings[0].message)
         code_clashes.adjust_codes(db, package)
         edition = _Edition(db, package_id, package)
         is_wholly_secret = edition.is_of_a_secret_dossier()

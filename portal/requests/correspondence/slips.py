@@ -57,7 +57,7 @@ def ask_to_complete(db: Db, request_id: int, actor: User, what: str) -> None:
 
 def note_completed(db: Db, request_id: int, actor: User) -> None:
     """Record that the reader brought or posted what was missing, and restart the deadline."""
-    request = lifecycle.lock(db, request_id)
+    request = lifecycle.lock_to_decide(db, request_id, actor)
     if request.paused_on:
         lifecycle.resume(db, request)
         lifecycle.note(db, request, Message("The archive has received what it asked for."))

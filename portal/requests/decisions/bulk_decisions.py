@@ -1,6 +1,6 @@
 """Deciding a request from the list, without opening it."""
 
-from indexer.messages import Conflict, Message, Problem
+from indexer.messages import Conflict, Message
 from portal.accounts.models import ORDINARY_CATEGORY, AccountState, User
 from portal.archive import Db
 from portal.copies.models import Kind
@@ -30,7 +30,7 @@ def decide_unopened(db: Db, request: Request, actor: User, button: Step, reason:
     Where the head signs off in person, to approve is to send it for sign-off.
     """
     if button == Step.APPROVE and (cause := why_it_must_be_opened(request)):
-        raise Problem(cause)
+        raise Conflict(cause)
     meant = (Step.APPROVE, Step.REFER) if button == Step.APPROVE else (Step.REFUSE,)
     decisions = [
         deciding.Decision(item.id, step, reason if step == Step.REFUSE else "", edition=item.edition)

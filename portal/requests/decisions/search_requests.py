@@ -9,7 +9,7 @@ from portal.accounts.models import User
 from portal.archive import Archive, Db
 from portal.audit import service as audit
 from portal.copies import fonts_and_signer, making, originals
-from portal.copies.issuer import add_file, workshop
+from portal.copies.issuer import add_file, open_batch
 from portal.copies.models import CopySource, Kind
 from portal.fees.pricing import Wanted
 from portal.printing import Block, Fields, Letterhead, QrCode, Text, Title
@@ -147,21 +147,21 @@ def write_letter(archive: Archive, item_id: int) -> None:
             return
         blocks, order = letter(db, item.request), order_for(db, item)
         order.last_day = UNTIL_HANDED_OVER if lifecycle.is_on_paper(item) else clock.days_from_today(15)
-    with delivery.waiting_for_signer(), workshop(archive, order) as shop:
-        copy, folder, seal = shop.start([CopySource(item_id=item.id, approved_as=item.approved_as)])
+    with delivery.waiting_for_signer(), open_batch(archive, order) as batch:
+        copy, folder, seal = batch.start([CopySource(item_id=item.id, approved_as=item.approved_as)])
         signed: list[Block] = [
             Fields([("Người duyệt", item.authorised_by)]),
-            QrCode(seal.url, f"Mã xác thực: {seal.code}", shop.signer.name),
+            QrCode(seal.url, f"Mã xác thực: {seal.code}", batch.signer.name),
         ]
         target = folder / f"{order.request_code}.pdf"
         with originals.scratch_folder(archive) as scratch:
-            printing.write_document(scratch / "draft.pdf", _TITLE, [*blocks, *signed], shop.marks.fonts)
-            making.sign_report(scratch / "draft.pdf", target, shop.marks, shop.signer, seal)
+            printing.write_document(scratch / "draft.pdf", _TITLE, [*blocks, *signed], batch.marks.fonts)
+            making.sign_report(scratch / "draft.pdf", target, batch.marks, batch.signer, seal)
         add_file(copy, target)
         with archive.transaction() as db:
             request = lifecycle.lock(db, item.request_id)
             if items := request.items_in(State.PAID):
-                shop.enter(db)
+                batch.enter(db)
                 items[0].last_day = clock.days_from_today(15)
                 lifecycle.tell(
                     db,

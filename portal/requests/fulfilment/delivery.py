@@ -7,13 +7,13 @@ from dataclasses import replace
 import sqlalchemy as sa
 
 from indexer.enums import Access
-from indexer.messages import Conflict, Message, Problem
+from indexer.messages import Conflict, Message
 from portal import clock
 from portal.accounts.models import Role, User
 from portal.archive import Archive, Db
 from portal.audit import service as audit
 from portal.copies import register as copies
-from portal.copies.issuer import Part, workshop
+from portal.copies.issuer import Part, open_batch
 from portal.copies.models import Copy, CopySource
 from portal.copies.signing import SignerUnavailable
 from portal.copies.trial_runs import CannotCopy
@@ -66,13 +66,13 @@ def prepare(archive: Archive, request_id: int, item_ids: Sequence[int]) -> None:
         with (
             waiting_for_signer(),
             _reporting_failure(archive, request_id),
-            workshop(archive, order) as shop,
+            open_batch(archive, order) as batch,
         ):
-            shop.make(parts)
+            batch.make(parts)
             with archive.transaction() as locked:
                 request, still_owed = _lock_what_is_owed(locked, request_id, item_ids)
                 if [(item.id, item.edition) for item in still_owed] == [(item.id, item.edition) for item in items]:
-                    shop.enter(locked)
+                    batch.enter(locked)
                     mark_ready(locked, request, still_owed)
                 else:  # another worker was quicker, or a part of it dropped out meanwhile
                     paying.queue_copies(locked, request, still_owed)
@@ -151,7 +151,7 @@ def hand_over(db: Db, request_id: int, item_ids: Collection[int], actor: User, r
         raise Conflict(Message("There is nothing to hand over, or a record has just been restricted."))
     for item in items:
         if obstacle := printouts.obstacle_to_handing_over(item, made.get(item.id, ())):
-            raise Problem(obstacle)
+            raise Conflict(obstacle)
     for item in items:
         grants.void_printouts_of_closed_pages(db, made.get(item.id, ()))
         lifecycle.move(item, Step.HAND_OVER)

@@ -8,7 +8,7 @@ from indexer.messages import Conflict, Message
 from portal.accounts.models import User
 from portal.archive import Db
 from portal.catalogue.models import File
-from portal.copies.issuer import Part, workshop
+from portal.copies.issuer import Part, open_batch
 from portal.copies.models import Copy, Kind
 from portal.copies.register import holds_a_closed_page
 from portal.requests import lifecycle
@@ -58,14 +58,15 @@ def printout(db: Db, item: Item, file: File | None, actor: User) -> Copy:
 def _make_and_enter(db: Db, item: Item, file: File | None, actor: User) -> None:
     assert item.record
     order = replace(order_for(db, item), on_paper=True, copies=item.request.copies, last_day=UNTIL_HANDED_OVER)
-    with workshop(db.archive, order) as shop:
-        shop.make_printout(Part(item.record, item.approved_as or Access.OPEN, item.id, item.pages), file)
+    with open_batch(db.archive, order) as batch:
+        batch.make_printout(Part(item.record, item.approved_as or Access.OPEN, item.id, item.pages), file)
         with db.archive.transaction() as locked:
+            lifecycle.lock_to_decide(locked, item.request_id, actor)
             request, (current,) = lifecycle.lock_items(locked, item.request_id, [item.id])
             if not withholding.may_hand_over(current):
                 raise Conflict(Message("There is nothing to hand over, or a record has just been restricted."))
             if not _printed(grants.by_item(locked, request).get(item.id, []), file):  # else a colleague was quicker
-                shop.enter(locked, actor.id)
+                batch.enter(locked, actor.id)
 
 
 def register_photocopies(db: Db, request_id: int, item_ids: Collection[int], actor: User) -> None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import sqlalchemy as sa
 
-from indexer.messages import BadInput, Conflict, Message, Problem
+from indexer.messages import BadInput, Conflict, Message
 from portal.accounts import identifiers
 from portal.accounts import service as accounts
 from portal.accounts.models import ORDINARY_CATEGORY, AccountState, User
@@ -80,7 +80,7 @@ def enter(db: Db, reader: User, answers: ordering.Answers, chosen: Sequence[Want
             "This is delivered online, so the reader needs a phone number or an e-mail address to sign in with. "
             "If they have an account, add one under “Accounts”."
         )
-        raise Problem(cannot)
+        raise BadInput(cannot)
     request.accepted_category = answers.category
     return request
 

@@ -101,7 +101,7 @@ class Quote:
         """Raise a Problem if any record was left out. Call it where nobody reviews what was."""
         if self.left_out:
             record, cause = self.left_out[0]
-            raise Problem(Message("%(title)s: %(cause)s", title=record.title or record.code, cause=cause))
+            raise Conflict(Message("%(title)s: %(cause)s", title=record.title or record.code, cause=cause))
 
 
 def draft_of(db: Db, user: User) -> Answers | None:

@@ -78,12 +78,12 @@ def waiting() -> ResponseReturnValue:
     db().commit()
     listed = [
         {
-            "id": errand.job_id,
-            "code": errand.job.subject,
-            "what": say(errand.what),
+            "id": task.job_id,
+            "code": task.job.subject,
+            "what": say(task.what),
             "records": [{"code": record.code, "title": record.title} for record in records],
         }
-        for errand, records in signing_queue.waiting(db())
+        for task, records in signing_queue.waiting(db())
     ]
     return {"errands": listed}
 
@@ -105,13 +105,13 @@ def attend() -> ResponseReturnValue:
     """Take the desk's signatures, and return the next digests to sign and how its jobs stand."""
     desk = _calling_desk()
     call = _parse_body(SigningCall)
-    sitting = signing_queue.answer_poll(db(), desk, call.errands, call.signatures)
+    poll = signing_queue.answer_poll(db(), desk, call.errands, call.signatures)
     db().commit()
     return {
-        "going": sitting.going,
-        "stopped": {errand: say(cause) for errand, cause in sitting.stopped.items()},
+        "going": poll.going,
+        "stopped": {task: say(cause) for task, cause in poll.stopped.items()},
         "gone": say(Message("It no longer needs signing.")),
-        "digests": [{"id": one.id, "errand": one.job_id, "sha256": one.sha256} for one in sitting.digests],
+        "digests": [{"id": one.id, "errand": one.job_id, "sha256": one.sha256} for one in poll.digests],
     }
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from indexer.messages import Conflict, Message, Problem
+from indexer.messages import BadInput, Conflict, Message, Problem
 from portal.access import policy
 from portal.catalogue import queries as catalogue_queries
 from portal.catalogue.models import Record
@@ -109,4 +109,4 @@ def _wanted(pick: Pick) -> Wanted:
             record, "", forms.whole_number(pick.pages, Message("Number of pages"), 1, 100_000) if pick.pages else None
         )
     except Problem as problem:
-        raise Problem(Message("%(title)s: %(cause)s", title=record.code, cause=problem.message)) from None
+        raise BadInput(Message("%(title)s: %(cause)s", title=record.code, cause=problem.message)) from None

@@ -3,11 +3,10 @@
 from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
-from indexer.messages import BadInput, Message
-from portal import vietnamese
+from indexer.messages import Message
 from portal.accounts.models import Role
-from portal.audit import service as audit
 from portal.search import queries as search_queries
+from portal.search import word_lists
 from portal.search.models import Abbreviation
 from portal.web import forms
 from portal.web.context import db, user
@@ -32,12 +31,7 @@ def listing() -> ResponseReturnValue:
         rows = search_queries.abbreviations(db())
         return render_template("staff/search/abbreviations/abbreviations.html", rows=rows)
     form = forms.valid_or_abort(AbbreviationForm())
-    short = form.short.data
-    full = form.full.data
-    if not vietnamese.words(short) or not vietnamese.words(full):
-        raise BadInput(Message("Give both the abbreviation and the words that it stands for."))
-    db().add(Abbreviation(short=short, full=full))
-    audit.log(db(), "settings.abbreviation added", user().id, short, full)
+    word_lists.add_abbreviation(db(), form.short.data, form.full.data, user().id)
     return commit_and_redirect(Message("Saved."))
 
 
@@ -45,7 +39,5 @@ def listing() -> ResponseReturnValue:
 @allow(Role.ARCHIVIST, Role.ADMINISTRATOR)
 def delete(abbreviation_id: int) -> ResponseReturnValue:
     """Delete an abbreviation."""
-    row = db().get(Abbreviation, abbreviation_id) or abort(404)
-    db().delete(row)
-    audit.log(db(), "settings.abbreviation removed", user().id, row.short, row.full)
+    word_lists.remove_abbreviation(db(), db().get(Abbreviation, abbreviation_id) or abort(404), user().id)
     return commit_and_redirect(Message("Removed."))

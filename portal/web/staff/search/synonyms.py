@@ -3,12 +3,11 @@
 from flask import Blueprint, abort, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from indexer.messages import BadInput, Message
+from indexer.messages import Message
 from portal import vietnamese
 from portal.accounts.models import Role
-from portal.audit import service as audit
 from portal.search import queries as search_queries
-from portal.search import search_history
+from portal.search import search_history, word_lists
 from portal.search.models import Relation, Synonym
 from portal.web import forms
 from portal.web.context import db, user
@@ -38,11 +37,7 @@ def listing() -> ResponseReturnValue:
     form = SynonymForm(data={"typed": request.args.get("typed", "")})
     if form.validate_on_submit():
         with forms.show_refusal_on(form):
-            typed, meant = (" ".join(field.data.split()) for field in (form.typed, form.meant))
-            if not vietnamese.words(typed) or not vietnamese.words(meant):
-                raise BadInput(Message("Give the words."), "typed" if vietnamese.words(meant) else "meant")
-            db().add(Synonym(relation=Relation(form.relation.data), typed=typed, meant=meant))
-            audit.log(db(), "settings.synonym added", user().id, typed, meant)
+            word_lists.add_synonym(db(), Relation(form.relation.data), form.typed.data, form.meant.data, user().id)
             return forms.commit_and_redirect(Message("Saved."), url_for(".listing"))
     rows = sorted(search_queries.synonyms(db()), key=lambda row: vietnamese.folded_words(row.typed))
     known = {vietnamese.padded(row.typed) for row in rows}
@@ -56,7 +51,5 @@ def listing() -> ResponseReturnValue:
 @allow(*EDITORS)
 def delete(synonym_id: int) -> ResponseReturnValue:
     """Delete a synonym."""
-    row = db().get(Synonym, synonym_id) or abort(404)
-    db().delete(row)
-    audit.log(db(), "settings.synonym removed", user().id, row.typed, row.meant)
+    word_lists.remove_synonym(db(), db().get(Synonym, synonym_id) or abort(404), user().id)
     return forms.commit_and_redirect(Message("Removed."))
