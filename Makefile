@@ -1,8 +1,6 @@
 PYTHON ?= python3
 WHICH := not thorough
 BIN := .venv/bin
-# One more than the cores, up to four: many tests spend their time waiting for a server or a job.
-PROCESSES ?= $(shell $(PYTHON) -c 'import os; print(min(os.cpu_count() + 1, 4))')
 PIP := $(BIN)/python -m pip install --quiet --constraint requirements.lock
 # Tests start many processes, and each would compile the whole product again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -13,7 +11,7 @@ demo: .venv/runtime
 	$(BIN)/phongdoc demo $(ARGS)
 
 test: .venv/development
-	$(BIN)/pytest -q -n $(PROCESSES) --dist worksteal -m '$(WHICH)' $(ARGS)
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m '$(WHICH)' $(ARGS)
 
 test-thorough: .venv/development
 	$(MAKE) test WHICH=thorough

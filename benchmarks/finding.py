@@ -1,4 +1,4 @@
-"""How often everyday queries and names find their record, among real titles and long files."""
+"""How often everyday queries and names find their record, among real titles, long files and worn rolls."""
 
 import json
 import random
@@ -6,6 +6,7 @@ import shutil
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import closing
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ import sqlalchemy as sa
 
 from benchmarks import holdings
 from benchmarks.catalogue import seeds
+from benchmarks.worn_rolls import Rolls
 from portal import vietnamese
 from portal.access import policy
 from portal.archive import Archive, Db
@@ -66,11 +68,27 @@ def outcomes(db: Db) -> Iterator[tuple[dict[str, Any], bool]]:
         yield asked, any(hit.record.number in asked["wanted"] for hit in hits)
 
 
+def foreign_outcomes(db: Db, name: str) -> Iterator[tuple[dict[str, Any], bool]]:
+    """Yield each English or French query of a set, and whether one of its first five titles is relevant.
+
+    The queries and their rules are model-labelled. A title is relevant if it has all the phrases of one of the lists.
+    """
+    for line in Path(__file__).with_name("foreign_queries").joinpath(f"{name}.jsonl").read_text("utf-8").splitlines():
+        asked = json.loads(line)
+        hits = service.search(db, read_question({"q": asked["q"]}), limit=5, facets=False).hits
+        titles = [vietnamese.padded_exactly(hit.record.title) for hit in hits]
+        rules = [list(map(vietnamese.padded_exactly, phrases)) for phrases in asked["relevant"]]
+        yield asked, any(all(phrase in title for phrase in rule) for title in titles for rule in rules)
+
+
 def figures(db: Db, named: dict[str, tuple[int, int]]) -> dict[str, Any]:
     found = defaultdict(list)
     for asked, is_found in outcomes(db):
         found[f"{asked['set']} queries in the top ten"].append(is_found)
         found[f"{asked['set']}: {asked['kind']}"].append(is_found)
+    for name in ("tuning", "held_out"):
+        for asked, is_found in foreign_outcomes(db, name):
+            found[f"{name} queries in {asked['language']}, in the first five"].append(is_found)
     # Only staff and readers with a grant may find the others.
     personal = set(db.scalars(sa.select(TextStudy.file_id).where(TextStudy.is_personal)))
     for name, (record_id, page) in ((name, place) for name, place in named.items() if place[0] not in personal):
@@ -87,7 +105,9 @@ def run(quick: bool) -> dict[str, Any]:
     shutil.rmtree(data := ROOT / ".bench" / "finding", ignore_errors=True)
     with Archive(load_settings(data=data)).session() as db:
         named = fill(db)
-    results = {}
+    with closing(Archive(load_settings(data=data / "rolls"))) as archive:
+        rolls = Rolls(archive, data, 1 if quick else 10)
+    results: dict[str, Any] = {"worn pages read a minute, on one core": round(rolls.pages_a_minute)}
     with tempfile.TemporaryDirectory() as folder:
         Path(folder).chmod(0o755)
         node = None if quick else servers.start_elasticsearch(Path(folder, "node"))
@@ -97,6 +117,10 @@ def run(quick: bool) -> dict[str, Any]:
                 indexing.rebuild(archive := Archive(load_settings(data=data, **chosen)))
                 with archive.session() as db:
                     results[engine] = figures(db, named)
+                chosen = servers.elasticsearch_settings(node) if engine == "elasticsearch" else {}
+                indexing.rebuild(archive := Archive(load_settings(data=data / "rolls", **chosen)))
+                with archive.session() as db:
+                    results[engine] |= rolls.figures(db)
         finally:
             if node:
                 servers.kill(node["pid"])

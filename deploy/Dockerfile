@@ -3,7 +3,7 @@ FROM python:3.11-slim-bookworm
 
 RUN apt-get update \
     && apt-get install -y --no-install-recommends espeak-ng ffmpeg fonts-hanazono fonts-liberation2 \
-        libreoffice-calc libreoffice-impress libreoffice-math libreoffice-writer tesseract-ocr tesseract-ocr-vie \
+        libreoffice-calc libreoffice-impress libreoffice-math libreoffice-writer tesseract-ocr tesseract-ocr-fra tesseract-ocr-vie \
     && rm -rf /var/lib/apt/lists/*
 
 COPY pyproject.toml README.md requirements.lock /source/

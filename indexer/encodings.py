@@ -80,7 +80,8 @@ def from_vni(text: str) -> str:
 LEGACY: dict[str, Callable[[str], str]] = {"TCVN3": from_tcvn3, "VNI": from_vni}
 
 
-def _is_syllable(word: str) -> bool:
+def is_syllable(word: str) -> bool:
+    """Return True if the word, with its accents as they stand, can be a Vietnamese syllable."""
     letters = unicodedata.normalize("NFD", word.lower())
     tones = [mark for mark in letters if mark in TONES]
     match = _SYLLABLE.fullmatch(_nfc("".join(letter for letter in letters if letter not in TONES)))
@@ -95,8 +96,8 @@ def vietnamese_share(text: str) -> float:
     Abbreviations are left out.
     """
     words = [word for word in _WORD.findall(_nfc(text[:20_000])) if not (word.isupper() and word.isascii())]
-    words = [word for word in words if not (word.isupper() and "Đ" in word and not _is_syllable(word))]
-    return sum(map(_is_syllable, words)) / len(words) if words else 0.0
+    words = [word for word in words if not (word.isupper() and "Đ" in word and not is_syllable(word))]
+    return sum(map(is_syllable, words)) / len(words) if words else 0.0
 
 
 def is_surely_unicode(text: str) -> bool:
@@ -122,7 +123,7 @@ def _legacy_encoding_of_western_text(text: str) -> str | None:
     """
     words = _WORD.findall(text)
     for name, convert in LEGACY.items():
-        if vietnamese_share(convert(text)) == 1 and sum(not (one.isascii() or _is_syllable(one)) for one in words) > 1:
+        if vietnamese_share(convert(text)) == 1 and sum(not (one.isascii() or is_syllable(one)) for one in words) > 1:
             return None if _QUOTED.search(text) else name
     return None
 

@@ -127,6 +127,7 @@ MODULES = {
     "portal.intake.disposal": "portal.intake.upkeep.disposal",
     "portal.intake.doubts": "portal.intake.cataloguing.possibly_restricted",
     "portal.intake.fixity": "portal.intake.upkeep.fixity",
+    "portal.intake.ocr": "portal.page_text.reading_job",
     "portal.intake.held": "portal.intake.held_records",
     "portal.intake.links": "portal.intake.cataloguing.links",
     "portal.intake.matching": "portal.intake.cataloguing.record_matching",
@@ -446,9 +447,6 @@ NAMES = {
         "CHECK": "portal.jobs.kinds:CHECK_PACKAGE",
         "HANDLERS": "portal.jobs.deprecated_handlers:INTAKE",
     },
-    "portal.intake.ocr": {
-        "JOB": "portal.jobs.kinds:READ_SCAN",
-    },
     "portal.intake.submissions.folders": {
         "clear_away": "delete_leftovers",
         "follow_the_store": "update_store_paths",
@@ -526,6 +524,10 @@ NAMES = {
     },
     "portal.operations.startup": {
         "settle": "finish_upgrade",
+    },
+    "portal.page_text.reading_job": {
+        "JOB": "portal.jobs.kinds:READ_SCAN",
+        "queue_next": "portal.page_text.reading_queue:queue_next",
     },
     "portal.printing.layout": {
         "dateline": "portal.printing.blocks:dateline",

@@ -30,6 +30,8 @@ class Reading:
     outcomes: Counter[tuple[Check, bool | None]] = field(default_factory=Counter)
     _spool: IO[bytes] = field(default_factory=lambda: tempfile.SpooledTemporaryFile(SPOOL_BYTES))  # noqa: SIM115
     _places: dict[str, int] = field(default_factory=dict)
+    # By a PDF's member: its pages that are scans or have garbled text.
+    pages_to_judge: dict[str, list[int]] = field(default_factory=dict)
 
     def texts_of(self, file: File) -> list[str]:
         """Return the text of each page of a file, or an empty list if it has no text."""
@@ -41,6 +43,7 @@ class Reading:
     def keep(self, examined: Examined) -> None:
         """Count an examined file's outcomes, and store its text for `texts_of`."""
         self.outcomes.update(examined.outcomes.items())
+        self.pages_to_judge[examined.file.member] = examined.pages_to_judge
         if any(examined.texts):
             self._places[examined.file.member] = self._spool.seek(0, 2)
             pickle.dump(examined.texts, self._spool)

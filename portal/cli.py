@@ -33,6 +33,7 @@ _LISTED = {
     "serve": ("portal.commands.operations", "Run the site and its background work."),
     "sign-agent": ("portal.commands.signing", "Sign what waits, on the computer that has the token."),
     "sweep": ("portal.commands.operations", "Expire, delete and deliver whatever is due."),
+    "text": ("portal.commands.page_text", "Say how many pages are searchable, or read those that wait."),
     "user": ("portal.commands.accounts", "Manage accounts."),
     "verify": ("portal.commands.copies", "Check a certified copy, a certificate or a DIP."),
     "worker": ("portal.commands.operations", "Run the background work, without the site."),

@@ -83,6 +83,7 @@ class Base(DeclarativeBase):
         datetime: Moment,
         Message: StoredMessage,
         list[str]: sa.JSON,
+        list[int]: sa.JSON,
         dict[str, Any]: sa.JSON,
         list[dict[str, Any]]: sa.JSON,
         StrEnum: sa.Enum(StrEnum, native_enum=False, length=32, values_callable=lambda kind: [m.value for m in kind]),

@@ -55,7 +55,7 @@ class Settings(BaseSettings):
     intake_workers: int = Field(default_factory=lambda: min(os.cpu_count() or 1, 4), ge=1)
     intake_folder: Path | None = None
     intake_watch: bool = False
-    ocr: bool = False
+    ocr: bool = True
     ocr_engine: Literal["", "trueocr", "tesseract"] = ""
     clamav: str = ""
 

@@ -5,6 +5,7 @@ from pathlib import PurePosixPath
 
 PDF, UNKNOWN = "application/pdf", "application/octet-stream"
 HEIC = "image/heic"
+EMAIL, OUTLOOK_EMAIL = "message/rfc822", "application/vnd.ms-outlook"
 _OFFICE, _OPEN_DOCUMENT = "application/vnd.openxmlformats-officedocument.", "application/vnd.oasis.opendocument."
 
 _BY_SUFFIX = {
@@ -37,6 +38,8 @@ _BY_SUFFIX = {
         "text/csv": "csv",
         "text/html": "htm html",
         "text/xml": "xml",
+        EMAIL: "eml",
+        OUTLOOK_EMAIL: "msg",
         "application/rtf": "rtf",
         "application/msword": "doc",
         "application/vnd.ms-excel": "xls",
@@ -72,3 +75,8 @@ def media_type_of(name: str, start: bytes = b"") -> str:
 def is_viewable(media_type: str) -> bool:
     """Return True if the viewer can show files of this type. A file that is barred or DIP-only still cannot be."""
     return media_type in _VIEWABLE
+
+
+def is_laid_out_by_us(media_type: str) -> bool:
+    """Return True for an Office, text or e-mail file, which has pages only once its view is made."""
+    return is_viewable(media_type) and media_type != PDF and not media_type.startswith(("image/", "audio/", "video/"))

@@ -12,13 +12,14 @@ import subprocess
 from collections.abc import Callable, Iterator
 from functools import cache
 from importlib.util import find_spec
-from itertools import accumulate, groupby
+from itertools import accumulate, groupby, pairwise
 from typing import Any
 
 from PIL import Image, ImageOps
 
 from indexer.examining.word_boxes import Box, ReadPage
 from indexer.messages import Message, Outage
+from indexer.page_text.language import Quality, is_hyphen_kept
 
 PAGE_SECONDS, DPI = 120, 300
 # Finds the page's direction, and sets the threshold between ink and paper anew for each part of it.
@@ -27,10 +28,24 @@ _NARROW, _WIDE = re.compile("[ iíìỉĩịIljtrf.,:;!'()/-]"), re.compile("[mw
 
 
 def with_tesseract(picture: Image.Image, is_tuned: bool = True) -> ReadPage:
-    """Read a page with Tesseract.
+    """Read a page with Tesseract: as Vietnamese, and then as French if it is not Vietnamese and that data is installed.
 
     `is_tuned` applies the settings for old paper.
     """
+    read = _by_tesseract(picture, is_tuned, "vie")
+    if read.text and not Quality(read.text).is_vietnamese and "fra" in _tesseract_languages():
+        return max(read, _by_tesseract(picture, is_tuned, "fra"), key=lambda one: Quality(one.text).score)
+    return read
+
+
+def _tesseract_languages() -> list[str]:
+    """Return the languages that Tesseract has data for. They are not remembered, so that a new one is used at once."""
+    if not shutil.which("tesseract"):
+        return []
+    return subprocess.run(["tesseract", "--list-langs"], capture_output=True, timeout=60).stdout.decode().split()
+
+
+def _by_tesseract(picture: Image.Image, is_tuned: bool, language: str) -> ReadPage:
     # The threshold for old paper finds no ink at all on a faded page, unless its contrast is stretched first.
     if is_tuned:
         picture = ImageOps.autocontrast(picture, cutoff=0.2)
@@ -38,7 +53,7 @@ def with_tesseract(picture: Image.Image, is_tuned: bool = True) -> ReadPage:
     encoded = io.BytesIO()
     picture.save(encoded, "PPM")
     done = subprocess.run(
-        ["tesseract", "stdin", "stdout", "-l", "vie", "--dpi", str(DPI), *options, "-c", "tessedit_create_tsv=1"],
+        ["tesseract", "stdin", "stdout", "-l", language, "--dpi", str(DPI), *options, "-c", "tessedit_create_tsv=1"],
         input=encoded.getvalue(),
         capture_output=True,
         timeout=PAGE_SECONDS,
@@ -55,7 +70,7 @@ def with_tesseract(picture: Image.Image, is_tuned: bool = True) -> ReadPage:
 
     rows = (line.split("\t") for line in done.stdout.decode(errors="replace").splitlines())
     lines = groupby((row for row in rows if row[0] == "5" and len(row) == 12), lambda row: row[1:5])
-    return ReadPage.of([word(row) for row in line] for _, line in lines)
+    return _page_of([[word(row) for row in line] for _, line in lines])
 
 
 @cache
@@ -68,7 +83,34 @@ def _model() -> Any:
 def with_trueocr(picture: Image.Image) -> ReadPage:
     """Read a page with the trueocr model."""
     read = _model().predict(picture).data
-    return ReadPage.of([(word, _on_the_scan(box, read)) for word, box in _words_of(line)] for line in read["lines"])
+    rows = ([word for line in row for word in _words_of(line)] for row in _rows_of(read["lines"]))
+    return _page_of([[(word, _on_the_scan(box, read)) for word, box in row] for row in rows])
+
+
+def _rows_of(lines: list[dict[str, Any]]) -> Iterator[list[dict[str, Any]]]:
+    """Yield each run of lines that stand side by side, from left to right.
+
+    The model gives a table's cells as lines, and not always in their order. A year must stay with its name.
+    """
+    row: list[dict[str, Any]] = []
+    for line in lines:
+        _, top, _, bottom = line["bbox"]
+        if row and not row[-1]["bbox"][1] < (top + bottom) / 2 < row[-1]["bbox"][3]:
+            yield sorted(row, key=lambda one: one["bbox"][0])
+            row = []
+        row.append(line)
+    yield sorted(row, key=lambda one: one["bbox"][0])
+
+
+def _page_of(lines: list[list[tuple[str, Box]]]) -> ReadPage:
+    """Return the page of these lines, with each word that a line's end broke made whole in its first half's box."""
+    is_vietnamese = Quality(" ".join(word for line in lines for word, _ in line)).is_vietnamese
+    for above, below in pairwise(lines):
+        before = re.search(r"([^\W\d_]+)-$", above[-1][0]) if above else None
+        after = re.match(r"[^\W\d_]+", below[0][0]) if below else None
+        if before and after and not is_hyphen_kept(before[1], after[0], is_vietnamese):
+            above[-1] = above[-1][0][:-1] + below.pop(0)[0], above[-1][1]
+    return ReadPage.of(lines)
 
 
 def _words_of(line: dict[str, Any]) -> Iterator[tuple[str, Box]]:
@@ -98,11 +140,18 @@ def _on_the_scan(box: Box, read: dict[str, Any]) -> Box:
     return min(xs), min(ys), max(xs), max(ys)
 
 
+def installed_names(wanted: str = "") -> list[str]:
+    """Return the names of the installed OCR engines, the better one first. With `wanted`, return only that one."""
+    names = ["trueocr"] if wanted != "tesseract" and find_spec("trueocr") else []
+    return [*names, "tesseract"] if wanted != "trueocr" and "vie" in _tesseract_languages() else names
+
+
 def installed_engine(wanted: str = "") -> Callable[[Image.Image], ReadPage] | None:
     """Return the OCR engine of this name, or None if it is not installed.
 
     With no name, return the better one of those that are installed.
     """
-    if wanted != "tesseract" and find_spec("trueocr"):
-        return with_trueocr
-    return with_tesseract if wanted != "trueocr" and shutil.which("tesseract") else None
+    names = installed_names(wanted)
+    if not names:
+        return None
+    return with_trueocr if names[0] == "trueocr" else with_tesseract

@@ -8,11 +8,10 @@ import pypdfium2 as pdfium
 from pypdfium2 import raw
 
 from indexer import limits
-from indexer.encodings import LEGACY, legacy_encoding_of
 from indexer.examining.media import judge_resolution
 from indexer.examining.results import FEWEST_CHARACTERS, Check, Depth, Examined
 from indexer.messages import Message
-from indexer.text import clean_lines
+from indexer.page_text import text_layer
 
 BYTES_PER_BATCH = 64 * limits.MIB
 
@@ -66,15 +65,16 @@ def _pages(content: bytes | Path, document: pdfium.PdfDocument, size: int) -> It
 
 
 def _read_pages(examined: Examined, pages: Iterator[pdfium.PdfPage], depth: Depth) -> list[float]:
-    """Add each page's text to `examined`.
+    """Add each page's text to `examined`, and note the pages whose text is in doubt.
 
     For acceptance, return the resolutions of the scanned pages.
     """
     room, resolutions = limits.FILE_CHARACTERS, []
     for page in pages:
-        text = page.get_textpage().get_text_range()[: min(room, limits.PAGE_CHARACTERS)]
-        legacy = legacy_encoding_of(text)
-        examined.texts.append(clean_lines(LEGACY[legacy](text) if legacy else text))
+        text = text_layer.text_of(page)[: max(room, 0)]
+        examined.texts.append(text)
+        if text_layer.needs_judging(page, text):
+            examined.pages_to_judge.append(len(examined.texts))
         room -= len(text)
         if depth.acceptance and (resolution := _scan_resolution(page)):
             resolutions.append(resolution)

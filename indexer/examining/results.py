@@ -56,6 +56,8 @@ class Examined:
     findings: Findings = field(default_factory=Findings)
     # True passed, False failed, None does not apply to this file. A check that is absent was not made.
     outcomes: dict[Check, bool | None] = field(default_factory=dict)
+    # The pages of a PDF, counted from 1, that are scans or have garbled text.
+    pages_to_judge: list[int] = field(default_factory=list)
 
     def judge(self, check: Check, passed: bool, failure: Message) -> None:
         """Record a check's outcome, and add `failure` to the findings if it did not pass."""

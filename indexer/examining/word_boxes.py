@@ -28,11 +28,14 @@ class ReadPage(NamedTuple):
         text = "\n".join(" ".join(word for word, _ in line) for line in kept if line)
         return cls(text, b"".join(_PACKED.pack(*box) for box in shares))
 
+    def all_boxes(self) -> Iterator[Box]:
+        """Yield the box of each word."""
+        for left, top, right, bottom in _PACKED.iter_unpack(self.boxes):
+            yield left / _WHOLE, top / _WHOLE, right / _WHOLE, bottom / _WHOLE
+
     def boxes_of(self, spans: Iterable[tuple[int, int]]) -> Iterator[Box]:
         """Yield the boxes of the words that these (start, end) spans of the text touch."""
         wanted = list(spans)
-        for word, (left, top, right, bottom) in zip(
-            re.finditer(r"\S+", self.text), _PACKED.iter_unpack(self.boxes), strict=False
-        ):
+        for word, box in zip(re.finditer(r"\S+", self.text), self.all_boxes(), strict=False):
             if any(start < word.end() and word.start() < end for start, end in wanted):
-                yield left / _WHOLE, top / _WHOLE, right / _WHOLE, bottom / _WHOLE
+                yield box

@@ -250,6 +250,10 @@ class File(Base):
     # The last check found it missing or damaged.
     is_faulty: Mapped[bool] = mapped_column(default=False, server_default=sa.false(), index=True)
     details: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    # For an Office file or an e-mail, which has no `pages` of its own: how many its view had when its text was read.
+    view_pages: Mapped[int | None]
+    # Counts the changes to its text since intake, so that an analysis of older text is never taken as current.
+    text_revision: Mapped[int] = mapped_column(default=0, server_default="0")
 
     _closed: Mapped[str | None] = closed_pages_in(sha256)
 
@@ -272,7 +276,7 @@ def _folded_text(context: DefaultExecutionContext) -> str:
 
 
 class PageText(Base):
-    """The searchable text of one page of a file."""
+    """The searchable text of one page of a file, or of one passage of a recording's transcript."""
 
     __tablename__ = "page_texts"
 

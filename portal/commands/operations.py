@@ -81,7 +81,7 @@ def sweep() -> None:
     """Expire, delete and deliver now whatever is due."""
     archive = open_archive()
     failures = background.sweep(archive)
-    jobs.run_due(archive)
+    jobs.run_due(archive, seconds_for_text=300)
     indexing.catch_up(archive)
     for failure in failures:
         warn(f"Error: {failure}")

@@ -9,7 +9,7 @@ from indexer.enums import Access
 from portal.access import shown_records
 from portal.archive import Db
 from portal.batches import in_batches
-from portal.catalogue import tree
+from portal.catalogue import text_corrections, tree
 from portal.catalogue.models import ClosedPage, Correction, Exhibit, File, Record
 from portal.search.models import Person
 
@@ -39,6 +39,7 @@ def erase(db: Db, record_ids: set[int], **marks: Any) -> None:
     for batch in in_batches(record_ids):
         its_files = ClosedPage.sha256.in_(sa.select(File.sha256).where(File.record_id.in_(batch)))
         db.execute(sa.update(ClosedPage).where(ClosedPage.record_id.in_(batch) | its_files).values(text=""))
+    text_corrections.erase(db, record_ids, is_secret=marks.get("source_access") == Access.SECRET)
     drop_files(db, record_ids)
     for batch in in_batches(record_ids):
         for table in (Person, Correction, Exhibit):

@@ -8,7 +8,6 @@ import sqlalchemy as sa
 from portal import clock
 from portal.archive import Archive
 from portal.catalogue.models import Package
-from portal.intake import ocr
 from portal.intake.acceptance_reports import check_paths
 from portal.intake.models import Result
 from portal.intake.service import remembered_defaults
@@ -32,9 +31,7 @@ def check_package(archive: Archive, result_id: int) -> None:
 
 
 def sweep(archive: Archive) -> None:
-    """Queue OCR and the watch of the intake folder, update the disposal list, and delete leftover files."""
-    with archive.transaction() as db:
-        ocr.queue_next(db)
+    """Queue the watch of the intake folder, update the disposal list, and delete leftover files."""
     with archive.transaction() as db:
         disposal.update_list(db)
     with archive.transaction() as db:

@@ -1,7 +1,7 @@
-"""Intake's tables: indexing runs, submissions, link targets, the disposal list and the scans that await OCR."""
+"""Intake's tables: indexing runs, submissions, link targets, the disposal list and the files whose text is unread."""
 
 from datetime import datetime
-from enum import StrEnum
+from enum import IntEnum, StrEnum
 from pathlib import PurePath
 from typing import Any
 
@@ -15,7 +15,7 @@ from indexer.findings import Finding, has_errors
 from indexer.messages import Message
 from indexer.records import Defaults
 from portal import clock
-from portal.catalogue.models import Record
+from portal.catalogue.models import File, Record
 from portal.database import Base
 
 
@@ -220,9 +220,47 @@ class DisposalEntry(Base):
     original: Mapped[Record | None] = relationship(foreign_keys=original_id)
 
 
+class TextNeed(StrEnum):
+    """What some pages of a file need before search can find their words."""
+
+    JUDGING = "judging"
+    OCR = "ocr"
+    # An Office file or an e-mail must be laid out as pages.
+    CONVERTING = "converting"
+    # No engine reads them well.
+    TYPING = "typing"
+    # The file could not be read, for the reason in `cause`.
+    MENDING = "mending"
+
+
+class Urgency(IntEnum):
+    """How soon a file's text is read. The lowest goes first."""
+
+    ASKED_FOR = 0
+    CHOSEN_BY_STAFF = 1
+    NEW = 2
+    INDEXED_EARLIER = 3
+
+
 class UnreadScan(Base):
-    """A file with pages that have no text. It waits here until OCR is switched on."""
+    """A file with pages that are not yet searchable. `portal.page_text` works through these."""
 
     __tablename__ = "unread_scans"
+    __table_args__ = (sa.Index(None, "need", "urgency", "file_id"),)
 
     file_id: Mapped[int] = mapped_column(ForeignKey("files.id", ondelete="CASCADE"), primary_key=True)
+    need: Mapped[TextNeed] = mapped_column(default=TextNeed.JUDGING, server_default="judging")
+    urgency: Mapped[int] = mapped_column(default=Urgency.NEW, server_default="2")
+    # The pages that no worker has dealt with. None stands for all of them.
+    unread_pages: Mapped[list[int] | None] = mapped_column(sa.JSON(none_as_null=True))
+    # Those that were judged, and wait for an OCR engine; and those that were read badly, or could not be read.
+    pages_for_ocr: Mapped[list[int]] = mapped_column(default=list, server_default="[]")
+    poor_pages: Mapped[list[int]] = mapped_column(default=list, server_default="[]")
+    # How many pages wait for a worker, and how many for a person. A file that is not yet laid out counts as one.
+    waiting_count: Mapped[int] = mapped_column(default=1, server_default="1")
+    poor_count: Mapped[int] = mapped_column(default=0, server_default="0")
+    cause: Mapped[Message | None]
+    # While its package is away, it is passed over until then.
+    not_before: Mapped[datetime | None]
+
+    file: Mapped[File] = relationship()

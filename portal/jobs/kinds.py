@@ -222,8 +222,8 @@ CHECK_FIXITY = _declare(
 # It keeps the pages that it has read, so the next attempt goes on from there.
 READ_SCAN = _declare(
     "intake.ocr",
-    "portal.intake.ocr:read_scan",
-    Message("Reading the text of a scan"),
+    "portal.page_text.reading_job:read_scan",
+    Message("Reading the text of a file"),
     Lane.BACKGROUND,
     timedelta(hours=12),
 )

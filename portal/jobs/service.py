@@ -5,7 +5,9 @@ queues, orders, delays and runs what the outbox hands it.
 """
 
 import logging
+import math
 import threading
+import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -24,7 +26,7 @@ from portal.jobs import failures, handlers
 from portal.jobs.failures import MOST_ATTEMPTS as MOST_ATTEMPTS
 from portal.jobs.failures import GiveUp as GiveUp
 from portal.jobs.failures import TryLater as TryLater
-from portal.jobs.kinds import PREPARE_ITEMS, Lane, kind_of
+from portal.jobs.kinds import PREPARE_ITEMS, READ_SCAN, Lane, kind_of
 from portal.jobs.models import Job, JobState
 
 if TYPE_CHECKING:
@@ -152,9 +154,13 @@ def requeue_due(archive: Archive) -> None:
             queue.wake(job_id, kind)
 
 
-def run_due(archive: Archive) -> None:
-    """Run every due job in this process, and then any that those have added."""
-    while due := _due_jobs(archive):
+def run_due(archive: Archive, seconds_for_text: float = math.inf) -> None:
+    """Run every due job in this process, and then any that those have added.
+
+    Each job that reads text adds the next, which can go on for days. None is started after `seconds_for_text`.
+    """
+    end = time.monotonic() + seconds_for_text
+    while due := [one for one, kind in _due_jobs(archive).items() if kind != READ_SCAN or time.monotonic() < end]:
         for job_id in due:
             run(archive, job_id)
 

@@ -12,7 +12,6 @@ from typing import Literal
 
 import sqlalchemy as sa
 
-from indexer.examining import ocr_engines
 from indexer.messages import Problem
 from portal import clock, connection_budget, database, migration_guard
 from portal.accounts import service as accounts
@@ -25,6 +24,7 @@ from portal.jobs.models import Job
 from portal.notices import smtp
 from portal.operations import disks, job_processes, overdue_reminders, serving_checks, worker
 from portal.operations.backup import package_locations
+from portal.page_text import progress, reading_queue
 from portal.search.engines.base import Group
 from portal.search.index import indexing
 from portal.settings import Settings
@@ -115,13 +115,22 @@ def _tools(archive: Archive) -> Verdict:
     ]
     if settings.clamav and not shutil.which(settings.clamav):
         missing.append(f"{settings.clamav} is not found.")
-    if settings.ocr and not ocr_engines.installed_engine(settings.ocr_engine):
-        missing.append(f"{settings.ocr_engine or 'trueocr or tesseract'} is not found.")
     return (
         ("warning", " ".join(dict.fromkeys(missing)))
         if missing
         else ("ok", "sound, video and Office files can be served")
     )
+
+
+def _text(archive: Archive) -> Verdict:
+    with archive.session() as db:
+        backlog = progress.backlog(db)
+        unreadable = db.scalar(sa.select(sa.func.count()).select_from(progress.UNREADABLE.order_by(None).subquery()))
+    engines = " and ".join(reading_queue.ocr_engines_in_use(archive.settings))
+    about = f"{backlog.pages} pages wait to be read; " + (f"OCR is on, with {engines}" if engines else "OCR is off")
+    if backlog.obstacles:
+        return "warning", about, " ".join(map(str, backlog.obstacles))
+    return ("warning", f"{about}; {unreadable} files could not be read") if unreadable else ("ok", about)
 
 
 def _packages(archive: Archive) -> Verdict:
@@ -233,6 +242,7 @@ _CHECKS: dict[str, tuple[Callable[[Archive], Verdict], str]] = {
     "signer": (_signer, "Set PHONGDOC_SIGNER_PKCS12 or PHONGDOC_SIGNER_PKCS11_MODULE, and PHONGDOC_TIMESTAMP_URL."),
     "mail": (_mail, "Set PHONGDOC_SMTP_HOST, its port, user and password, and PHONGDOC_ARCHIVE_EMAIL."),
     "tools": (_tools, "Install what is named, if the archive holds such files."),
+    "text": (_text, "phongdoc text, or /staff/text/files, says why for each."),
     "packages": (_packages, "Mount the package store, or run phongdoc index on its new place."),
     "disk": (_disk, _MAKE_ROOM),
     "jobs": (_jobs, "Start phongdoc serve or phongdoc worker, and look at /staff/jobs."),

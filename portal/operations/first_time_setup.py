@@ -23,6 +23,7 @@ from portal.fees import tariff
 from portal.keys import write_private
 from portal.operations import logo, site_settings
 from portal.operations.backup import backups
+from portal.page_text import progress
 from portal.requests.decisions import delegation
 from portal.settings import Settings
 
@@ -80,6 +81,13 @@ def open_first_account(db: Db, token: str, given: accounts.Particulars, roles: I
     return user
 
 
+def _about_waiting_pages(backlog: progress.Backlog) -> Message:
+    about = Message("Pages that wait to be read: %(count)s.", count=backlog.pages)
+    for obstacle in backlog.obstacles:
+        about = Message("%(first)s %(second)s", first=about, second=obstacle)
+    return about if backlog.pages else Message("Scans and Office files are read in the background, for search.")
+
+
 def checklist(db: Db) -> list[Task]:
     """Return what a new archive has to set up, and whether each task is done."""
     settings, mail_tested = db.settings, db.get(Fact, site_settings.MAIL_TESTED)
@@ -91,6 +99,7 @@ def checklist(db: Db) -> list[Task]:
     has_real_key = can_sign and (has_key_file or settings.signer_pkcs11_module or pairing.desks(db))
     has_test_key = can_sign and not has_real_key and not settings.signer_pkcs12
     trial = Message("A test signer is in use. What it signs has no legal value.")
+    has_holdings, backlog = db.scalar(sa.select(Package.id).limit(1)), progress.backlog(db)
     tasks: list[tuple[str, Message, Message, object]] = [
         (
             "archive",
@@ -149,8 +158,9 @@ def checklist(db: Db) -> list[Task]:
             "holdings",
             Message("First holdings"),
             Message("Send packages, or a catalogue workbook with its scans."),
-            db.scalar(sa.select(Package.id).limit(1)),
+            has_holdings,
         ),
+        ("text", Message("Page text"), _about_waiting_pages(backlog), has_holdings and not backlog.obstacles),
         (
             "backups",
             Message("Backups"),

@@ -5,7 +5,7 @@ from datetime import date
 
 import sqlalchemy as sa
 
-from indexer.enums import Access, Level
+from indexer.enums import Access, Level, is_recording
 from portal.archive import Db
 from portal.catalogue.models import File, PageText
 from portal.copies.models import Kind
@@ -34,7 +34,9 @@ def entries_for(db: Db, kind: Kind, brief: Brief, wanted: Wanted) -> list[Entry]
         return [Entry(record=record)]
     named = chosen_pages(wanted.pages)
     texts = sa.select(File.sha256, PageText.page, PageText.text).join(PageText).order_by(File.position, PageText.page)
-    texts = texts.where(File.id.in_([file.id for file in record.files_for(wanted.pages)]))
+    texts = texts.where(
+        File.id.in_([file.id for file in record.files_for(wanted.pages) if not is_recording(file.media_type)])
+    )
     if named:
         pages = db.execute(texts.where(PageText.page.in_(named[:_PAGES_READ])))
         return [
@@ -81,7 +83,7 @@ def _ordered(entries: list[Entry], order: str) -> list[Entry]:
 
 
 def _quotations(db: Db, hit: search.Hit, plan: Plan) -> Iterator[tuple[Entry, str]]:
-    places = hit.places[:_PAGES_READ]
+    places = [place for place in hit.places if place not in hit.moments][:_PAGES_READ]
     pages = sa.select(File.sha256, PageText.page, PageText.text).join(PageText)
     wanted = sa.tuple_(PageText.file_id, PageText.page).in_([(place.file_id, place.page) for place in places])
     rows = db.execute(pages.where(wanted).order_by(File.position, PageText.page)) if places else ()

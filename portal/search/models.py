@@ -42,6 +42,18 @@ class Synonym(Base):
     meant: Mapped[str]
 
 
+class GlossaryEntry(Base):
+    """One subject in Vietnamese, English and French. Each column may have several expressions, between semicolons."""
+
+    __tablename__ = "glossary_entries"
+    __table_args__ = ({"sqlite_autoincrement": True},)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    vietnamese: Mapped[str]
+    english: Mapped[str]
+    french: Mapped[str]
+
+
 class SensitiveMatter(Base):
     """Words, such as an illness or a conviction, that public search must not tie to a person."""
 
@@ -103,6 +115,18 @@ class Person(Base):
     aliases: Mapped[str]
     born: Mapped[int | None]
     place: Mapped[str]
+
+
+class MisreadName(Base):
+    """Words on a page that look like a name with a fault in it, as `persons.misread_names` finds them."""
+
+    __tablename__ = "misread_names"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    file_id: Mapped[int] = mapped_column(ForeignKey("files.id", ondelete="CASCADE"), index=True)
+    page: Mapped[int]
+    key: Mapped[str] = mapped_column(index=True)
+    written: Mapped[str]
 
 
 class SavedSearch(Base):

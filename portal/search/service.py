@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 from sqlalchemy.orm import joinedload
 
-from indexer.enums import Level
+from indexer.enums import Level, is_recording
 from indexer.messages import Conflict, Message
 from portal import vietnamese
 from portal.access import policy
@@ -28,7 +28,9 @@ from portal.search.engines.base import (
 )
 from portal.search.index import indexing
 from portal.search.index.documents import description_of
-from portal.search.query import fallback, synonyms
+from portal.search.persons import near_matches
+from portal.search.query import fallback, foreign_queries, glossary, synonyms
+from portal.search.query.foreign_queries import TranslatedPlan
 from portal.search.query.planning import Plan
 from portal.search.question import DEEPEST, Question, reworded
 from portal.search.results import page_matches
@@ -38,6 +40,7 @@ FACET_VALUES, MOST_PAGES_NAMED = 20, 10
 # More values are counted than shown, so that both engines break ties in the same way.
 FACET_SIZES = {name: 1000 if name in ("year", "decade") else 3 * FACET_VALUES for name in FACET_FIELDS}
 _MOST_PENDING_EXCLUSIONS, _BUILT_AT_ONCE = 50_000, 20_000
+_MOST_NEAR_HITS = 50
 # Statements that every search runs are built once.
 _PARENT = sa.orm.aliased(Record)
 _BARE_RECORDS = (
@@ -74,11 +77,17 @@ class Hit:
     places: list[page_matches.Place] = field(default_factory=list)
     # The title of the record that it is in.
     within: str = ""
+    # True if its pages have the name only misread, or with other accents.
+    is_near: bool = False
+    # For each place that is a passage of a recording's transcript, the second at which the words are said.
+    moments: dict[page_matches.Place, int] = field(default_factory=dict)
+    # False if its pages are only those of its view, and so cannot be ordered singly.
+    has_own_pages: bool = True
 
     @property
     def pages(self) -> list[int]:
         """The numbers of the matching pages in the record's first file."""
-        return [place.page for place in self.places if place.position == 0]
+        return [place.page for place in self.places if place.position == 0 and place not in self.moments]
 
     def other_names(self, plan: Plan) -> list[str]:
         """Return the names and words in its description that matched in place of the typed ones."""
@@ -115,8 +124,14 @@ class Results:
 
 
 def plan_for(db: Db, question: Question, for_staff: bool = False, granted: Collection[int] = ()) -> Plan:
-    """Return the plan for a question, with the archive's synonyms."""
-    return Plan(question, synonyms.of(db), for_staff, granted)
+    """Return the plan for a question, with the archive's synonyms, a name's near matches and any translation."""
+    vocabulary = synonyms.of(db)
+    plan = Plan(question, vocabulary, for_staff, granted)
+    if plan.sought_name:
+        plan.near = near_matches.find(db, plan.sought_name, for_staff, granted)
+    return (
+        foreign_queries.translate(plan, vocabulary, glossary.of(db)) if foreign_queries.may_be_foreign(plan) else plan
+    )
 
 
 def public_scope(db: Db) -> Node:
@@ -167,7 +182,7 @@ class _Search:
         self.engine, self._question = ready_engine(db), question
         self._scope = Group() if for_staff else public_scope(db)
         self._limits = [self._scope, *_narrowing(db, question, for_staff)]
-        self._plan_of = partial(Plan, equivalents=synonyms.of(db), for_staff=all_text, granted=granted)
+        self._db, self._plan_of = db, partial(plan_for, db, for_staff=all_text, granted=granted)
         self.as_typed = self._prepared(self._plan_of(question))
 
     def _prepared(self, plan: Plan, enough: int = 0) -> Prepared:
@@ -178,15 +193,26 @@ class _Search:
         query = compose(plan.matching(enough=enough), self._limits, [] if sort else plan.ranking())
         return Prepared(plan, query, sort, enough > 0)
 
+    def as_foreign(self) -> Prepared | None:
+        """Return the query translated although all its words could be Vietnamese, or None if it has no translation."""
+        plan, db = self.as_typed.plan, self._db
+        if plan.translated or plan.question.is_literal or not plan.words or not "".join(plan.words).isascii():
+            return None
+        translated = foreign_queries.translate(plan, synonyms.of(db), glossary.of(db), even_syllables=True)
+        return self._prepared(translated) if translated is not plan else None
+
     def reconsidered(self, hits: Sequence[int] = ()) -> Prepared:
         """Return the query after any fallback: with its spelling corrected, or with fewer words required."""
         again = fallback.Fallback(self.engine, self._scope)
+        if isinstance(self.as_typed.plan, TranslatedPlan):
+            enough = again.subjects_needed(self.as_typed.plan)
+            return self._prepared(self.as_typed.plan, enough) if enough else self.as_typed
         if again.is_found_as_typed(self.as_typed.plan, hits):
             return self.as_typed
         plan, offered = again.correct_spelling(
             self.as_typed.plan, lambda text: self._plan_of(reworded(self._question, text))
         )
-        enough = again.words_needed(plan)
+        enough = again.subjects_needed(plan) if isinstance(plan, TranslatedPlan) else again.words_needed(plan)
         is_unchanged = plan is self.as_typed.plan and not enough
         return (self.as_typed if is_unchanged else self._prepared(plan, enough))._replace(offered=offered)
 
@@ -233,13 +259,34 @@ def search(
         prepared = searching.reconsidered(found.ids)
         if prepared.query is not searching.as_typed.query:
             found, records = run(prepared)
+    if not found.total and not question.is_narrowed and (foreign := searching.as_foreign()):
+        prepared = foreign
+        found, records = run(prepared)
     plan = prepared.plan
     searchable = [record for record in records if all_text or record.text_searchable]
-    places = page_matches.places(db, searchable, plan, MOST_PAGES_NAMED + 1 if for_a_page else None)
-    hits = [Hit(record, places.get(record.id, []), within) for record, within in records.items()]
+    matches = page_matches.matches(db, searchable, plan, MOST_PAGES_NAMED + 1 if for_a_page else None)
+    hits = [
+        Hit(record, within=within, **(matches[record.id]._asdict() if record.id in matches else {}))
+        for record, within in records.items()
+    ]
     typed = question.text if plan.question.text != question.text else None
     is_relaxed = prepared.relaxed and found.total > 0
     return Results(found.total, hits, _named_facets(db, found.facets), plan, is_relaxed, typed, prepared.offered)
+
+
+def near_hits(db: Db, name: str, granted: Collection[int] = ()) -> list[Hit]:
+    """Return the public records that have a misreading of this name, with its pages."""
+    near = near_matches.find(db, name, False, granted)
+    return [
+        Hit(
+            record,
+            list(dict.fromkeys(page_matches.Place(*match[:3]) for match in near[record.id])),
+            is_near=True,
+            has_own_pages=any(file.pages for file in record.content[:1]),
+        )
+        for record in records_by_id(db, sorted(near)[:_MOST_NEAR_HITS])
+        if not any(is_recording(file.media_type) for file in record.content)
+    ]
 
 
 def _narrowing(db: Db, question: Question, for_staff: bool) -> list[Node]:
@@ -296,8 +343,17 @@ def as_json(db: Db, results: Results) -> dict[str, Any]:
         "total": results.total,
         "relaxed": results.relaxed,
         "understood": " ".join(results.plan.words) if results.is_reworded else None,
+        "translated": [{"typed": typed, "vietnamese": meant} for typed, meant in results.plan.translated],
         "facets": {name: [vars(value) for value in values] for name, values in results.facets.items()},
-        "hits": [{**summary(db, hit.record), "pages": hit.pages} for hit in results.hits],
+        "hits": [
+            {
+                **summary(db, hit.record),
+                "pages": hit.pages,
+                "near": hit.is_near,
+                "seconds": [second for place, second in hit.moments.items() if place.position == 0],
+            }
+            for hit in results.hits
+        ],
     }
 
 

@@ -23,6 +23,7 @@ _MENU = {
         "curation.find": Message("Records and access"),
         "curation.topics": Message("Topics"),
         "submissions.listing": Message("Intake"),
+        "text_progress.by_fonds": Message("Page text"),
         "wording.listing": Message("Words and places"),
         "personal_text.listing": Message("Personal text"),
     },
@@ -44,6 +45,7 @@ _UNDER = {
     "exhibitions": "curation.topics",
     "corrections": "curation.find",
     "restrictions": "curation.find",
+    "text_corrections": "curation.find",
 }
 
 

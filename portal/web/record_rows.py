@@ -36,11 +36,18 @@ class Row(NamedTuple):
     # The pages of its main file to offer for ordering on their own.
     pages: str = ""
 
-    def opening_at(self, position: int | None, page: int | None, words: str) -> "Row":
-        """Return the row with its reading link leading to that page of that file, where the words are marked."""
+    def opening_at(self, position: int | None, page: int | None, words: str, second: int | None = None) -> "Row":
+        """Return the row with its reading link leading to that page, or second, of that file, with the words marked."""
         if not self.reading or position is None or not page or self.record.level != Level.DOCUMENT:
             return self
-        link = url_for("published.viewer", code=self.code, file=position or None, page=page, q=words or None)
+        link = url_for(
+            "published.viewer",
+            code=self.code,
+            file=position or None,
+            page=page if second is None else None,
+            t=second,
+            q=words or None,
+        )
         return self._replace(reading=link)
 
 

@@ -14,7 +14,7 @@ def send_form(client, page, **changes):
 
 class Submitting:
     def __init__(self, office, client, pick=None):
-        self.office, self.client = office, client
+        self.office, self.client, self._sent = office, client, {}
         self.address = client.post("/staff/intake/submissions", data={} if pick is None else {"pick": pick}).location
 
     def announce(self, files, stamp="t1"):
@@ -26,8 +26,12 @@ class Submitting:
         return self.client.post(f"{self.address}/piece", query_string=about, data=content[start:end])
 
     def upload(self, files):
-        for (path, content), offset in zip(files.items(), self.announce(files).json["offsets"], strict=True):
-            assert offset is None or self.piece(path, content, offset).json == {"offset": None}
+        """Send the files. One that was sent before with other bytes has another time, as a browser would give."""
+        changed = any(self._sent.get(path, content) != content for path, content in files.items())
+        self._sent |= files
+        stamp = f"t{hash(tuple(files.values()))}" if changed else "t1"
+        for (path, content), offset in zip(files.items(), self.announce(files, stamp).json["offsets"], strict=True):
+            assert offset is None or self.piece(path, content, offset, stamp=stamp).json == {"offset": None}
         return self
 
     def page(self):

@@ -2,6 +2,7 @@
 
 from enum import Enum, auto
 
+from indexer.examining.media_types import EMAIL, OUTLOOK_EMAIL
 from indexer.messages import BadInput, Message, Problem
 from portal.copies.making import external_programs
 from portal.copies.making.marks import Marks
@@ -42,6 +43,11 @@ def bare_media_type(media_type: str) -> str:
     return media_type.partition(";")[0].strip().lower()
 
 
+def is_an_email(media_type: str) -> bool:
+    """Return True for an e-mail. It can be viewed, but it has no treatment, since no copy of it could be proved."""
+    return bare_media_type(media_type) in (EMAIL, OUTLOOK_EMAIL)
+
+
 def treatment_of(media_type: str) -> Treatment:
     """Return how files of this media type are copied. Raise Problem if they cannot be marked."""
     media_type = bare_media_type(media_type)
@@ -59,10 +65,10 @@ def treatment_of(media_type: str) -> Treatment:
     )
 
 
-def missing_tools(media_type: str, marks: Marks) -> list[Message]:
-    """Return the reasons why this machine cannot copy this media type, such as a missing program."""
+def missing_tools(media_type: str, marks: Marks, *, for_a_view: bool = False) -> list[Message]:
+    """Return the reasons why this machine cannot copy, or show, this media type, such as a missing program."""
     try:
-        treatment = treatment_of(media_type)
+        treatment = Treatment.OFFICE if for_a_view and is_an_email(media_type) else treatment_of(media_type)
     except Problem as problem:
         return [problem.message]
     needed = {

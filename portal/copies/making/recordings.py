@@ -7,6 +7,7 @@ import re
 import wave
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -171,6 +172,13 @@ def write_view(recording: Recording, target: Path, form: Format, marks: Marks) -
             subtitles = [argument for n in texts for argument in ("-map", f"0:s:{n}", "-c:s", "mov_text")]
             work = (*_captioned(recording, form, marks, lines, Path(scratch)), *subtitles)
         _encode(work, target, form, lines[:1])
+
+
+@lru_cache(maxsize=4)
+def seconds_of_note(marks: Marks) -> float:
+    """Return the length of the note that a view of a sound recording starts with. All that is said comes that late."""
+    with TemporaryDirectory(prefix="phongdoc-") as scratch:
+        return _note(marks, "", Path(scratch))[1]
 
 
 def _encode(work: Arguments, target: Path, form: Format, lines: Sequence[str]) -> None:

@@ -1,19 +1,21 @@
 """Writes a record's description, files and text."""
 
+from collections.abc import Iterable, Sequence
+
 import sqlalchemy as sa
 
 from indexer import records
 from indexer.enums import Medium, medium_of
-from indexer.examining.media_types import PDF
-from indexer.examining.results import FEWEST_CHARACTERS
+from indexer.examining.media_types import is_laid_out_by_us
 from indexer.messages import Message
 from indexer.reading import Reading
 from portal import clock
 from portal.access import closed_pages
 from portal.archive import Db
 from portal.batches import in_batches
+from portal.catalogue import text_corrections
 from portal.catalogue.models import File, PageText, Record
-from portal.intake.models import UnreadScan
+from portal.intake.models import TextNeed, UnreadScan
 
 # In File.details: intake barred the file, so its stored checksum vouches for nothing.
 BARRED_AT_INTAKE = "barred_at_intake"
@@ -103,24 +105,38 @@ def store_files(
 
 
 def _store_texts(db: Db, reading: Reading, added: list[tuple[File, records.File, records.Record]]) -> None:
-    """Store the text of the new files' open pages, and list for OCR the scans that lack text."""
+    """Store the text of the new files' open pages, as people have corrected it, and list what a worker must read."""
     pages = []
-    scans = []
-    closed = closed_pages.among(db, (file.sha256 for _, file, _ in added))
+    unread = []
+    digests = [file.sha256 for _, file, _ in added]
+    closed = closed_pages.among(db, digests)
+    corrections = text_corrections.in_force(db, digests)
     for row, file, record in added:
-        texts = reading.texts_of(file)
-        open_texts = ((page, text) for page, text in enumerate(texts, 1) if (file.sha256, page) not in closed)
+        corrected = {} if file.barred else corrections.get(file.sha256, {})
+        texts = dict(enumerate(reading.texts_of(file), 1)) | corrected
+        open_texts = ((page, text) for page, text in texts.items() if (file.sha256, page) not in closed)
         pages += [{"file_id": row.id, "page": page, "text": text} for page, text in open_texts if text]
         if len(pages) >= _PAGES_AT_ONCE:
             db.connection().execute(sa.insert(PageText), pages)
             pages = []
-        if _may_be_a_scan(file, record) and sum(len(text) >= FEWEST_CHARACTERS for text in texts) < (file.pages or 0):
-            scans.append({"file_id": row.id})
-    for table, rows in ((PageText, pages), (UnreadScan, scans)):
+        if file.barred or is_a_photograph(record.raw):
+            continue
+        if is_laid_out_by_us(file.media_type):
+            unread.append({"file_id": row.id, "need": TextNeed.CONVERTING, "unread_pages": None, "waiting_count": 1})
+        elif doubtful := [page for page in _pages_to_judge(reading, file) if page not in corrected]:
+            listed = {"unread_pages": doubtful, "waiting_count": len(doubtful)}
+            unread.append({"file_id": row.id, "need": TextNeed.JUDGING, **listed})
+    for table, rows in ((PageText, pages), (UnreadScan, unread)):
         if rows:
             db.connection().execute(sa.insert(table), rows)
 
 
-def _may_be_a_scan(file: records.File, record: records.Record) -> bool:
-    photograph = any(name.lower() in ("typepic", "imagetitle") for name in record.raw)
-    return not (file.barred or photograph) and (file.media_type == PDF or medium_of(file.media_type) is Medium.PICTURE)
+def _pages_to_judge(reading: Reading, file: records.File) -> Sequence[int]:
+    if medium_of(file.media_type) is Medium.PICTURE:
+        return range(1, (file.pages or 0) + 1)
+    return reading.pages_to_judge.get(file.member, [])
+
+
+def is_a_photograph(fields: Iterable[str]) -> bool:
+    """Return True if a description with these fields is that of a photograph, which has no words to read."""
+    return any(name.lower() in ("typepic", "imagetitle") for name in fields)

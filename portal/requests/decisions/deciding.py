@@ -65,7 +65,7 @@ def obstacles(db: Db, item: Item) -> list[Message]:
     if record and kind != Kind.DIP:
         marks = fonts_and_signer.marks_of(db.archive)
         for media_type in {file.media_type for file in record.content}:
-            found += making.missing_tools(media_type, marks)
+            found += making.missing_tools(media_type, marks, for_a_view=kind == Kind.VIEW)
     return found
 
 

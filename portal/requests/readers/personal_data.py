@@ -15,6 +15,7 @@ from portal.archive import Db
 from portal.audit import service as audit
 from portal.audit.models import AuditEntry
 from portal.catalogue.models import Record
+from portal.catalogue.text_corrections import TextCorrection
 from portal.copies.models import Kind
 from portal.fees import ledger
 from portal.fees.models import UNSETTLED, Attempt, Invoice, LedgerEntry
@@ -61,6 +62,7 @@ def export(db: Db, user: User, language: str) -> dict[str, Any]:
     draft = db.get(Draft, user.id)
     stopped_at = sa.select(Record.code, ReadingPlace.page, ReadingPlace.at).join(ReadingPlace)
     stopped_at = stopped_at.where(ReadingPlace.user_id == user.id, policy.PUBLIC)
+    proposed = sa.select(TextCorrection, Record.code).join(Record).where(TextCorrection.author_id == user.id)
     return {
         "account": {
             **_fields(user, "full_name email phone workplace category note state created_at"),
@@ -77,6 +79,10 @@ def export(db: Db, user: User, language: str) -> dict[str, Any]:
             {"record": one.record.code, **_fields(one, "page note")} for one in db.scalars(shelf.bookmarks_of(user))
         ],
         "reading_places": [{"record": code, "page": page, "at": at} for code, page, at in db.execute(stopped_at)],
+        # Not their text, which is the page's: the reader may no longer be allowed to see it.
+        "text_corrections": [
+            {"record": code, **_fields(one, "page state at")} for one, code in db.execute(proposed.where(policy.PUBLIC))
+        ],
         "feedback": [
             {"text": db.archive.keys.decrypt(one.text_encrypted), **_fields(one, "kind at about score")}
             for one in db.scalars(sa.select(Feedback).where(Feedback.user_id == user.id))

@@ -26,7 +26,7 @@ _CHANGES_PER_COMMIT = 20_000
 _FED = "indexes that have had every change"
 _FED_INDEXES = sa.select(Fact.value).where(Fact.name == _FED)
 # Add one when the fields change, or what may be public does, so that an index of the old kind is built again.
-_EARLIER_LAYOUTS, _LAYOUT = ("", "#2"), "#3"
+_EARLIER_LAYOUTS, _LAYOUT = ("", "#2", "#3"), "#4"
 
 
 def engine_of(archive: Archive) -> Engine:

@@ -14,12 +14,12 @@ from portal import vietnamese
 from portal.access import policy
 from portal.archive import Archive, Db
 from portal.catalogue.models import File, PageText, Record
-from portal.search.models import Clearance, Person, SensitiveMatter, TextStudy, WordPlaces
-from portal.search.personal_text import detection, private_numbers
-from portal.search.persons import name_keys, people_on_pages, surnames
+from portal.search.models import Clearance, MisreadName, Person, SensitiveMatter, TextStudy, WordPlaces
+from portal.search.personal_text import detection, misreadings, private_numbers
+from portal.search.persons import misread_names, name_keys, people_on_pages, surnames
 
 # Raise it when the rules change, so that the next rebuild studies every text again.
-_RULES = 2
+_RULES = 3
 _MOST_PAGES_UNMAPPED, _LETTERS_PER_COMMIT = 12, 2_000_000
 _PERSON = (Person.record_id, Person.key, Person.name, Person.aliases, Person.born, Person.place)
 
@@ -93,7 +93,7 @@ def _outdated(db: Db, ids: Sequence[int], matters: list[str]) -> dict[int, tuple
     letters = sa.select(sa.func.sum(sa.func.length(PageText.text) + PageText.page)).where(of_file).scalar_subquery()
     files = (
         sa.select(File.record_id, Record.title + " | " + sa.func.coalesce(parent.title, ""), File.sha256, letters)
-        .add_columns(TextStudy.stamp)
+        .add_columns(File.text_revision, TextStudy.stamp)
         .join(Record, File.record_id == Record.id)
         .outerjoin(parent, Record.parent_id == parent.id)
         .outerjoin(TextStudy)
@@ -103,8 +103,8 @@ def _outdated(db: Db, ids: Sequence[int], matters: list[str]) -> dict[int, tuple
     found = {}
     for record_id, group in itertools.groupby(db.execute(files), lambda row: row[0]):
         rows = list(group)
-        stamp = edition_of([repr((_RULES, matters, [row[1:4] for row in rows]))])[:16]
-        if any(row[4] != stamp for row in rows):
+        stamp = edition_of([repr((_RULES, matters, [row[1:5] for row in rows]))])[:16]
+        if any(row[5] != stamp for row in rows):
             found[record_id] = rows[0][1], stamp
     return found
 
@@ -114,6 +114,8 @@ class _Study:
 
     def __init__(self, record_id: int, stamp: str, files: Sequence[Any]) -> None:
         self.record_id, self.stamp, self.files = record_id, stamp, {file.id: file.sha256 for file in files}
+        self.versions = {(file.id, file.sha256, file.text_revision) for file in files}
+        self.misread_names: list[dict[str, Any]] = []
         self.matters: list[str] = []
         self.first_pages: dict[int, int] = {}
         self.people: list[dict[str, Any]] = []
@@ -122,16 +124,20 @@ class _Study:
 
     def read(self, titles: str, pages: Sequence[Any], matters: list[str]) -> None:
         """Find the sensitive matters, the people and the word positions in the record's pages."""
-        read = [people_on_pages.Page(page.text) for page in pages]
-        joined = sorted(
-            set(detection.matters_tied_to_people(titles, [(one.text, one.folded) for one in pages], read, matters))
-        )
+        texts = [misreadings.without_hyphens_in_names(page.text) for page in pages]
+        read = list(map(people_on_pages.Page, texts))
+        as_read = [(text, page.folded) for text, page in zip(texts, pages, strict=True)]
+        joined = sorted(detection.matters_in_any_reading(titles, as_read, read, matters))
         self.matters = sorted({matter for _, matter in joined})
         self.first_pages = {pages[at].id: pages[at].page for at, _ in reversed(joined)}
         for page, names_on_it in zip(pages, read, strict=True):
             for row in {row for person in names_on_it.people() for row in _rows_for(person, self.record_id)}:
                 found = dict(zip((column.key for column in _PERSON), row, strict=True))
                 self.people.append(found | {"file_id": page.id, "page": page.page})
+            self.misread_names += [
+                {"file_id": page.id, "page": page.page, "key": key, "written": written}
+                for key, written in misread_names.on_page(page.text)
+            ]
         for file_id, group in itertools.groupby(pages, lambda page: page.id):
             self._map(file_id, list(group))
 
@@ -156,7 +162,8 @@ class _Study:
 def _read_some(db: Db, waiting: dict[int, tuple[str, str]], matters: list[str]) -> Iterator[_Study]:
     """Remove from `waiting`, and analyse, as many records as one short transaction can store."""
     files, letters = defaultdict(list), 0
-    for file in db.execute(sa.select(File.record_id, File.id, File.sha256).where(File.record_id.in_(waiting))):
+    versions = sa.select(File.record_id, File.id, File.sha256, File.text_revision)
+    for file in db.execute(versions.where(File.record_id.in_(waiting))):
         files[file.record_id].append(file)
     texts = sa.select(File.id, PageText.page, PageText.text, PageText.folded).join(PageText)
     texts = texts.where(File.record_id == sa.bindparam("record")).order_by(File.position, PageText.page)
@@ -171,12 +178,12 @@ def _read_some(db: Db, waiting: dict[int, tuple[str, str]], matters: list[str]) 
 
 def _store(db: Db, batch: list[_Study]) -> None:
     file_ids = [file_id for one in batch for file_id in one.files]
-    for table in (TextStudy, WordPlaces, Person):
+    for table in (TextStudy, WordPlaces, Person, MisreadName):
         db.execute(sa.delete(table).where(table.file_id.in_(file_ids)))
-    # A file may have been replaced or erased meanwhile. That change waits for the index too, and brings it here again.
-    now = sa.select(File.id, File.sha256).where(File.id.in_(file_ids)).with_for_update(read=True)
+    # A file may have been replaced, corrected or erased meanwhile. That change brings it here again.
+    now = sa.select(File.id, File.sha256, File.text_revision).where(File.id.in_(file_ids)).with_for_update(read=True)
     present = set(map(tuple, db.execute(now)))
-    batch = [one for one in batch if present.issuperset(one.files.items())]
+    batch = [one for one in batch if present >= one.versions]
     studies = []
     for one in batch:
         cleared = db.get(Clearance, edition_of(sorted(one.files.values()))) if one.matters else None
@@ -189,3 +196,4 @@ def _store(db: Db, batch: list[_Study]) -> None:
     _insert(db, TextStudy, studies)
     _insert(db, WordPlaces, [row for one in batch for row in one.places])
     _insert(db, Person, [row for one in batch for row in one.people])
+    _insert(db, MisreadName, [row for one in batch for row in one.misread_names])

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 
 from portal import vietnamese
+from portal.search.personal_text import misreadings
 from portal.search.persons import people_on_pages
 
 # A letter or a form is about one matter from end to end. In a volume, the words must be near the name.
@@ -42,6 +43,21 @@ def _matters_in(text: str, matters: Sequence[str], folded: str = "") -> list[str
         return any(all(exact[at] in (word, plain[at]) for at, word in enumerate(accents, start)) for start in starts)
 
     return list(filter(is_said, likely))
+
+
+def matters_in_any_reading(
+    titles: str, pages: Sequence[tuple[str, str]], read: Sequence[people_on_pages.Page], matters: Sequence[str]
+) -> set[tuple[int, str]]:
+    """Return what `matters_tied_to_people` finds in the pages as they stand, and with their misreadings undone."""
+    found = set(matters_tied_to_people(titles, pages, read, matters))
+    mended_pages, mended_read = list(pages), list(read)
+    for at, (text, _) in enumerate(pages):
+        mended = misreadings.repaired(text, matters)
+        if mended != text:
+            mended_pages[at], mended_read[at] = (mended, vietnamese.padded(mended)), people_on_pages.Page(mended)
+    if mended_pages != list(pages):
+        found.update(matters_tied_to_people(titles, mended_pages, mended_read, matters))
+    return found
 
 
 def matters_tied_to_people(

@@ -15,6 +15,9 @@ _NUMBERS = re.compile(
     rf"|\b(?:{_LABELS})\b\D{{0,25}}(?P<labelled>\d(?:{_GAP}\d){{5,}})"
 )
 _MANY_FIGURES = re.compile(rf"\d(?:{_GAP}\d){{5}}")
+_SOME_FIGURES = re.compile(r"\d\d")
+_FIGURES_AND_LOOK_ALIKES = re.compile(r"(?<![^\W\d])[\dOoIl|iSBZ]{3,}(?![^\W\d])")
+_AS_FIGURES = str.maketrans("OoIl|iSBZ", "001111582")
 MASK = "•••"
 
 
@@ -22,15 +25,32 @@ def _span(found: re.Match[str]) -> tuple[int, int]:
     return found.span("labelled") if found["labelled"] else found.span()
 
 
+def _as_figures(text: str) -> str:
+    """Return the text with the letters that OCR put among figures turned back into figures. Its length is the same."""
+    return _FIGURES_AND_LOOK_ALIKES.sub(
+        lambda found: (
+            found[0].translate(_AS_FIGURES) if 2 * sum(map(str.isdigit, found[0])) >= len(found[0]) else found[0]
+        ),
+        text,
+    )
+
+
+def _spans(text: str) -> list[tuple[int, int]]:
+    if not _SOME_FIGURES.search(text):
+        return []
+    figures = _as_figures(text)
+    return list(map(_span, _NUMBERS.finditer(figures))) if _MANY_FIGURES.search(figures) else []
+
+
 def numbers_in(text: str) -> list[str]:
     """Return the identification and phone numbers in the text."""
-    return [text[slice(*_span(found))] for found in _NUMBERS.finditer(text)] if _MANY_FIGURES.search(text) else []
+    return [text[start:end] for start, end in _spans(text)]
 
 
 def masked(text: str) -> str:
     """Return the text with each identification or phone number replaced by `MASK`."""
-
-    def mask(found: re.Match[str]) -> str:
-        return text[found.start() : _span(found)[0]] + MASK
-
-    return _NUMBERS.sub(mask, text) if _MANY_FIGURES.search(text) else text
+    parts, done = [], 0
+    for start, end in _spans(text):
+        parts += [text[done:start], MASK]
+        done = end
+    return "".join([*parts, text[done:]])

@@ -45,7 +45,7 @@ def clear(db: Db, record: Record, seen: str, actor_id: int) -> None:
     if found is None or seen != stamp_of(db, record):
         raise Conflict(Message("Somebody has just dealt with this. The page now shows how it stands."))
     db.merge(Clearance(edition=_edition(record), matters=found[1].matters, at=clock.now()))
-    _queue_new_analysis(db, [record.id], is_tighter=False)
+    queue_new_analysis(db, [record.id], is_tighter=False)
     audit.log(db, "search.text cleared", actor_id, record.code, "", record.id)
 
 
@@ -53,7 +53,7 @@ def withdraw_clearance(db: Db, record: Record, actor_id: int) -> None:
     """Withdraw a clearance, and take every record with the same files out of public search until it is reindexed."""
     db.execute(sa.delete(Clearance).filter_by(edition=_edition(record)))
     alike = db.scalars(sa.select(File.record_id).where(File.sha256.in_([file.sha256 for file in record.files])))
-    _queue_new_analysis(db, list(set(alike)), is_tighter=True)
+    queue_new_analysis(db, list(set(alike)), is_tighter=True)
     audit.log(db, "search.text held", actor_id, record.code, "", record.id)
 
 
@@ -61,7 +61,8 @@ def _edition(record: Record) -> str:
     return edition_of(sorted(file.sha256 for file in record.files))
 
 
-def _queue_new_analysis(db: Db, record_ids: Sequence[int], is_tighter: bool) -> None:
+def queue_new_analysis(db: Db, record_ids: Sequence[int], is_tighter: bool) -> None:
+    """Have these records' text analysed and indexed again. With `is_tighter`, they leave public search until then."""
     for batch in in_batches(record_ids):
         db.execute(
             sa.delete(TextStudy).where(TextStudy.file_id.in_(sa.select(File.id).where(File.record_id.in_(batch))))
@@ -100,4 +101,4 @@ def reanalyse_records_with(archive: Archive, words: str) -> None:
         found.update(record_id for record_id, *its in titles if sought in vietnamese.padded(" ".join(its)))
     for batch in in_batches(sorted(found)):
         with archive.transaction() as db:
-            _queue_new_analysis(db, batch, is_tighter=False)
+            queue_new_analysis(db, batch, is_tighter=False)

@@ -36,7 +36,7 @@ CAPITALS = "".join(
 )
 # It starts with the capital, and only then looks behind it, so that the search can skip from one capital to the next.
 _CAPITALISED = re.compile(rf"[{CAPITALS}](?<![^\W\d].)[^\W\d_]{{0,6}}(?: [{CAPITALS}][^\W\d_]{{0,6}})+(?![^\W\d])")
-_COMMON_SURNAMES = frozenset(vietnamese.folded_words(f"{_SURE} phạm vũ hồ dương lý đoàn"))
+COMMON_SURNAMES = frozenset(vietnamese.folded_words(f"{_SURE} phạm vũ hồ dương lý đoàn"))
 # In a table, the next column follows the name with nothing between them.
 NEXT_COLUMN = frozenset(["xã", "huyện", "tỉnh", "thôn", "phường", "quận", "quê", "xóm", "ấp", "nữ", "xa", "huyen"])
 
@@ -115,7 +115,7 @@ def _name_length(words: list[str], has_accents: bool, is_first: bool) -> int:
         "phạm tội",
         "đoàn thể",
     )
-    is_likely = vietnamese.fold(words[0]) in _COMMON_SURNAMES or vietnamese.exact(words[1]) in _MIDDLE_NAMES
+    is_likely = vietnamese.fold(words[0]) in COMMON_SURNAMES or vietnamese.exact(words[1]) in _MIDDLE_NAMES
     if not is_surname(words[0], has_accents) or is_a_word or not (is_likely or (is_first and not words[0].isupper())):
         return 0
     ends = (

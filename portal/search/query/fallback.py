@@ -7,6 +7,7 @@ from portal.catalogue.models import Record
 from portal.search.engines.base import AnyOf, Engine, Fixed, Group, Node, Words
 from portal.search.index.documents import description_of
 from portal.search.query import spelling
+from portal.search.query.foreign_queries import TranslatedPlan
 from portal.search.query.planning import Plan
 
 _HITS_LOOKED_AT = 3
@@ -16,7 +17,7 @@ def needs_no_fallback(plan: Plan, hits: Sequence[Record]) -> bool:
     """Return True if the query needs no fallback, as when a first hit's description has its words as typed."""
     if plan.question.is_literal or not plan.terms:
         return True
-    if plan.is_question or not hits:
+    if plan.is_question or plan.translated or not hits:
         return False
     if plan.is_code:
         return True
@@ -71,6 +72,8 @@ class Fallback:
         names = {word for term in plan.terms if term.is_name for word in term.typed}
         spellings = spelling.respell(plan.question.text, count, kept, names)
         sure = plan if spellings.sure == plan.question.text else plan_with(spellings.sure)
+        if plan.near:  # the name is there, misread, so another spelling is at most offered
+            return plan, spellings.likely if spellings.likely != plan.question.text else None
         if spellings.likely == spellings.sure:
             return sure, None
         likely = plan_with(spellings.likely)
@@ -91,6 +94,17 @@ class Fallback:
             return len(plan.terms) - 1
         few = min(3, len(plan.terms) - 1)
         return few if few and self._finds(plan.matching(enough=few)) else 1
+
+    def subjects_needed(self, plan: TranslatedPlan) -> int:
+        """Return how many of a translated query's subjects a hit must have, or 0 for all.
+
+        A glossary seldom has a record's very words for them all, so it is as many as some description has.
+        """
+        everything = len(plan.subjects)
+        for enough in range(everything, everything // 2 - 1, -1):
+            if enough and self._finds(plan.matching(enough=enough, in_description=True)):
+                return 0 if enough == everything else enough
+        return 0 if everything == 1 or self._finds(plan.matching()) else max(everything // 2 - 1, 1)
 
 
 def _all_described(plan: Plan) -> Node:

@@ -1,6 +1,6 @@
 """From a reader's words to the engines' query language: what must match."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, lru_cache
@@ -9,6 +9,8 @@ from itertools import groupby, pairwise
 from portal import vietnamese
 from portal.search.engines.base import AnyOf, Between, Fixed, Group, Node, Prefix, Words, either
 from portal.search.index.documents import pairs
+from portal.search.persons import near_matches
+from portal.search.persons.near_matches import NearMatch
 from portal.search.query import document_numbers, ranking
 from portal.search.query.parsing import SENTENCE_WORDS, When, understand
 from portal.search.query.syllables import is_syllable
@@ -135,6 +137,11 @@ class Plan:
         self.terms = list(dict.fromkeys(term for _, term in self._needed))
         self.is_sentence = len(self.words) >= SENTENCE_WORDS or understood.is_question
         self.is_question = understood.is_question
+        # The pages on which `sought_name` was misread, by record. `service.plan_for` looks them up.
+        self.near: Mapping[int, Sequence[NearMatch]] = {}
+        # For an English or French query: what each stretch means, and the words that the glossary lacks.
+        self.translated: Sequence[tuple[str, list[str]]] = ()
+        self.untranslated: Sequence[str] = ()
 
     def _place_terms(self) -> Iterator[tuple[int, Term]]:
         understood, words = self.understood, self.question.words
@@ -172,6 +179,16 @@ class Plan:
     def name(self) -> str:
         """The person's name in the query, as it was typed, or ""."""
         return " ".join(self.question.words[at] for at in self.understood.name)
+
+    @property
+    def sought_name(self) -> str:
+        """The name to find near matches of: the whole query if that looks like one, or else the name in it, or ""."""
+        if self.question.is_literal or self.question.phrases:
+            return ""
+        return " ".join(self.words) if near_matches.is_a_name(self.words) else self.name
+
+    def _near_records(self) -> Node:
+        return Fixed(AnyOf("under", tuple(map(str, self.near))), 0)
 
     @property
     def marked_words(self) -> set[str]:
@@ -232,6 +249,8 @@ class Plan:
                 neighbours = (Fixed(AnyOf(f"{name}_pairs", tuple(pairs(self.folded))), 0) for name in ("about", "body"))
                 foreign = (Fixed(node, 0) for term, node in terms.items() if self.is_question and term.is_foreign)
                 wanted = either(Group(should=list(terms.values()), at_least=enough), *neighbours, *foreign)
+            if self.near and not in_description and self.sought_name == " ".join(self.words):
+                wanted = either(wanted, self._near_records())
             must.append(self._or_as_number(wanted, self.folded))
         elif question.text and not question.excluded:
             must.append(AnyOf("key", ("",)))  # only punctuation was typed
@@ -271,6 +290,8 @@ class Plan:
         for run in (*near, *term.equivalents):
             yield ranking.together("body", run)
             yield from self._private(Words("staff", run))
+        if term.is_name and self.near:
+            yield self._near_records()
         if term.is_a_syllable and near != [term.typed]:
             yield Words("brief", term.typed)
 
@@ -329,7 +350,8 @@ class Plan:
         weight = ranking.STAFF_FIELDS["staff"]
         private = [node for run in self.runs for node in self._private(Words("staff", _words_of(run), weight))]
         dates = [(term.when, dated(term.when)) for term in self.terms if term.when]
-        return [*ranking.of_words(self), *ranking.of_numbers(self), *ranking.of_dates(dates), *private]
+        near = ranking.of_near_matches(self._near_records(), self.anywhere, self.sought_name) if self.near else []
+        return [*ranking.of_words(self), *ranking.of_numbers(self), *ranking.of_dates(dates), *private, *near]
 
 
 def _words_of(run: list[tuple[int, Term]]) -> Run:

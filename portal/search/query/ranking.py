@@ -3,7 +3,7 @@
 Each kind of match adds a fixed step. Steps are far enough apart that word scores (BM25) order the records within each.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Protocol
 
 from portal import vietnamese
@@ -20,6 +20,8 @@ EXACT_WEIGHT, PAIR_WEIGHT, TITLE_WEIGHT = 1.0, 0.7, 0.3
 _TOGETHER, _TOGETHER_BUT_FOR_ACCENTS, _ALL_ACCENTS, _WHOLE_TITLE = 400.0, 90.0, 100.0, 350.0
 _SAME_YEAR, _SAME_DAY, _DATE_IN_THE_WORDS = 70.0, 500.0, 80.0
 _CITED_FIGURE, _NUMBER_START, _WHOLE_NUMBER, _VERY_CODE = 900.0, 1200.0, 4000.0, 200_000.0
+# A misread name ranks below the name with any accents, and above its syllables scattered over a page.
+_NEAR_NAME = 25.0
 _MOST_WORDINGS = 6
 
 
@@ -112,6 +114,12 @@ def _steps(plan: _Plan, has_accents: bool) -> Iterator[Node]:
         yield Fixed(Group(must=_each("about_exact", wordings[0], 1)), _ALL_ACCENTS)
     if len(folded[0]) < len(plan.folded):
         yield Fixed(Words("about", tuple(plan.folded)), _DATE_IN_THE_WORDS)
+
+
+def of_near_matches(near: Node, anywhere: Callable[[Run], Node], name: str) -> list[Node]:
+    """Return the queries that score the `near` records, and score higher any record that has the name itself."""
+    itself = anywhere(tuple(vietnamese.folded_words(name)))
+    return [Fixed(Group(must=[near], never=[itself]), _NEAR_NAME), Fixed(itself, 2 * _NEAR_NAME)]
 
 
 def of_dates(dates: Iterable[tuple[When, Node]]) -> Iterator[Node]:

@@ -1,6 +1,7 @@
 """Where in a record's files the words are, and how they are marked."""
 
 import html
+import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial, reduce
@@ -11,8 +12,12 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 from markupsafe import Markup
 
+from indexer.enums import is_recording
+from indexer.page_text import transcripts
 from portal import vietnamese
 from portal.archive import Db
+from portal.batches import in_batches
+from portal.catalogue import text_corrections
 from portal.catalogue.models import ClosedPage, File, PageText, Record
 from portal.search.index.documents import description_of
 from portal.search.models import TextStudy, WordPlaces
@@ -21,10 +26,11 @@ from portal.search.query.planning import Plan, Term
 from portal.search.query.synonyms import Run
 
 _MOST_TERMS, _MOST_PAGES_REREAD = 12, 12
-_PASSAGE_LETTERS = 260
+_PASSAGE_LETTERS, _PAGES_IN_A_QUERY = 260, 200
 
 _FILES = (
     sa.select(File.record_id, File.position, File.id, TextStudy.is_mapped, TextStudy.is_personal)
+    .add_columns(File.sha256, File.media_type, File.pages)
     .add_columns(sa.exists().where(ClosedPage.sha256 == File.sha256).label("has_closed_pages"))
     .outerjoin(TextStudy)
     .where(File.record_id.in_(sa.bindparam("ids")))
@@ -51,8 +57,22 @@ class Place(NamedTuple):
 _Finder = Callable[[Run], int]
 
 
+class Matches(NamedTuple):
+    """Where a record's files have the words. The fields are those of `service.Hit`."""
+
+    places: list[Place]
+    is_near: bool
+    moments: dict[Place, int]
+    has_own_pages: bool
+
+
 def places(db: Db, records: Sequence[Record], plan: Plan, most: int | None = None) -> dict[int, list[Place]]:
-    """Return each record's pages that hold the query as typed, or failing that, the most of its words.
+    """Return only the places of each record's `matches`."""
+    return {record_id: found.places for record_id, found in matches(db, records, plan, most).items()}
+
+
+def matches(db: Db, records: Sequence[Record], plan: Plan, most: int | None = None) -> dict[int, Matches]:
+    """Return each record's pages that hold the query as typed, or failing that, a near match or most of its words.
 
     The caller must check the access policy. Personal text and numbers are left out here, by what the plan allows.
     """
@@ -72,12 +92,43 @@ def places(db: Db, records: Sequence[Record], plan: Plan, most: int | None = Non
     if not files:
         return {}
     finders = _finders(db, [file for its in files.values() for file in its], plan, unmasked)
-    found = {}
+    best, near = {}, set[int]()
+    name = tuple(vietnamese.folded_words(plan.sought_name))
     for record, its in files.items():
-        best = _best_pages(record, [(file, finders[file.id]) for file in its], plan, terms, most)
-        if best := _with_the_accents(db, best, plan):
-            found[record.id] = best
-    return found
+        has_the_name = name and any(finders[file.id](name) for file in its)
+        if not has_the_name and record.id in plan.near and not _is_named_in_description(record, plan):
+            best[record] = list(dict.fromkeys(Place(*match[:3]) for match in plan.near[record.id]))[:most]
+            near.add(record.id)
+        elif found := _best_pages(record, [(file, finders[file.id]) for file in its], plan, terms, most):
+            best[record] = found
+    for record, accented in _with_the_accents(db, {one: best[one] for one in best if one.id not in near}, plan).items():
+        best[record] = accented or best[record]
+        if not accented and not _is_named_in_description(record, plan):
+            near.add(record.id)
+    return {
+        record.id: Matches(
+            found, record.id in near, _moments(db, files[record], found, plan), bool(files[record][0].pages)
+        )
+        for record, found in best.items()
+    }
+
+
+def _is_named_in_description(record: Record, plan: Plan) -> bool:
+    padded = vietnamese.padded if plan.sought_name.isascii() else vietnamese.padded_exactly
+    return padded(plan.sought_name) in padded(" ".join(description_of(record)))
+
+
+def _moments(db: Db, files: Sequence[Any], found: Sequence[Place], plan: Plan) -> dict[Place, int]:
+    """Return the second at which the words are said, for each place that is a passage of a transcript."""
+    moments = {}
+    for file in (file for file in files if is_recording(file.media_type)):
+        grouped = transcripts.passages(text_corrections.transcript_of(db, file.sha256))
+        for place in (place for place in found if place.file_id == file.id and place.page <= len(grouped)):
+            cues = grouped[place.page - 1]
+            text = "\n".join(cue.text for cue in cues)
+            start, _ = max(spans_to_highlight(text, plan), key=lambda span: span[1] - span[0], default=(0, 0))
+            moments[place] = int(cues[text.count("\n", 0, start)].start)
+    return moments
 
 
 def _finders(db: Db, files: list[Any], plan: Plan, unmasked: set[int]) -> dict[int, _Finder]:
@@ -151,23 +202,32 @@ def _bits(number: int) -> Iterator[int]:
         number ^= lowest
 
 
-def _with_the_accents(db: Db, found: list[Place], plan: Plan) -> list[Place]:
-    """Keep only the pages that have the name with the typed accents, if there are any, among a few pages.
+def _with_the_accents(db: Db, found: dict[Record, list[Place]], plan: Plan) -> dict[Record, list[Place]]:
+    """Return, for each record that has the name on a few pages, those on which it has the accents that were typed.
 
     Thành and Thanh are two people, and the reader may order the page.
     """
-    if not 1 < len(found) <= _MOST_PAGES_REREAD or plan.name.isascii():
-        return found
-    sought, texts = vietnamese.padded_exactly(plan.name), _texts_of(db, found)
-    return [
-        one for one in found if sought in vietnamese.padded_exactly(texts.get((one.file_id, one.page), ""))
-    ] or found
+    name = plan.name or plan.sought_name
+    few = {record: its for record, its in found.items() if len(its) <= _MOST_PAGES_REREAD}
+    if name.isascii() or not few:
+        return {}
+    texts = _texts_of(db, [place for its in few.values() for place in its])
+
+    def having(padded: Callable[[str], str], its: list[Place]) -> list[Place]:
+        return [place for place in its if padded(name) in padded(texts.get((place.file_id, place.page), ""))]
+
+    return {
+        record: having(vietnamese.padded_exactly, its) for record, its in few.items() if having(vietnamese.padded, its)
+    }
 
 
 def _texts_of(db: Db, wanted: Collection[Place]) -> dict[tuple[int, int], str]:
-    pages = sa.or_(*(sa.and_(PageText.file_id == at.file_id, PageText.page == at.page) for at in wanted))
-    rows = db.execute(sa.select(PageText.file_id, PageText.page, PageText.text).where(pages))
-    return {(file, page): text for file, page, text in rows}
+    texts: dict[tuple[int, int], str] = {}
+    for batch in in_batches(wanted, _PAGES_IN_A_QUERY):
+        pages = sa.or_(*(sa.and_(PageText.file_id == at.file_id, PageText.page == at.page) for at in batch))
+        rows = db.execute(sa.select(PageText.file_id, PageText.page, PageText.text).where(pages))
+        texts |= {(file, page): text for file, page, text in rows}
+    return texts
 
 
 def _described_by(record: Record, plan: Plan) -> bool:
@@ -203,7 +263,11 @@ def spans_to_highlight(text: str, plan: Plan) -> list[tuple[int, int]]:
     halves = {word for pair in plan.neighbours for word in pair}
     found = {span: " ".join(vietnamese.folded_words(text[slice(*span)])) for span in spans(text, plan.marked_words)}
     whole = [span for span, words in found.items() if words not in halves]
-    return whole if whole or not halves <= set(found.values()) else list(found)
+    misread = {match.written for its in plan.near.values() for match in its}
+    near = [
+        one.span() for written in misread for one in re.finditer(r"[\s-]+".join(map(re.escape, written.split())), text)
+    ]
+    return sorted([*(whole if whole or not halves <= set(found.values()) else found), *near])
 
 
 def marked(text: str, words: Collection[str]) -> Markup:

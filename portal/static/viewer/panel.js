@@ -58,6 +58,9 @@ export class Panel {
     const values = { code: part.code, position: part.position, page: number, pages: number };
     for (const input of this.root.querySelectorAll("#this-page input[type=hidden]")) input.value = values[input.name] ?? input.value;
     this.root.querySelectorAll("[data-own-file]").forEach((form) => (form.hidden = !part.sellsPages || part.closed.includes(number)));
+    const correcting = document.getElementById("correct-text");
+    const isShown = !part.closed.includes(number) || !this.root.querySelector("[data-own-file]"); // staff see closed pages
+    if (correcting) Object.assign(correcting, { href: `${part.address}/text/${number}`, hidden: !part.hasOwnPages || !isShown });
     const signIn = document.getElementById("sign-in");
     const { pathname, search } = new URL(addressOf(part, number, this.stage.words));
     if (signIn) signIn.search = new URLSearchParams({ next: pathname + search });

@@ -25,7 +25,7 @@ _LONGEST = 200
 @blueprint.get("/search/person")
 @allow(Who.ANYONE)
 def find() -> ResponseReturnValue:
-    """Search for a person by name, year of birth and home place, and list other mentions of the name."""
+    """Search for a person by name, year of birth and home place, and list other mentions and near matches."""
     name, year, place = (" ".join(request.args.get(one, "").split()) for one in ("name", "year", "place"))
     problem = _validation_error(name, year, place)
     if problem or not name:
@@ -43,6 +43,10 @@ def find() -> ResponseReturnValue:
     question = read_question({"phrase": name_keys.without_title(name), "exact": "1"})
     mentions = service.search(db(), question, facets=False, granted=granted, for_a_page=True)
     others = [hit for hit in mentions.hits if all(one.record is not hit.record for one in shown)]
+    listed = {*(one.record.id for one in matches), *(hit.record.id for hit in others)}
+    near = [
+        hit for hit in service.near_hits(db(), name_keys.without_title(name), granted) if hit.record.id not in listed
+    ]
     its_page = (str(one.person.page) if one.position == 0 else "" for one in shown)
     return render_template(
         "public/search/person.html",
@@ -58,6 +62,8 @@ def find() -> ResponseReturnValue:
         readable=held | {record_id for record_id, record in read_from.items() if policy.shows_passages_to_all(record)},
         mentions=mentions,
         others=others,
+        near=near,
+        near_rows=search_result_parts.rows(near, set(), name),
     )
 
 

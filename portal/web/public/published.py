@@ -42,7 +42,7 @@ def _store_is_unavailable(_error: TryLater) -> ResponseReturnValue:
 
 
 def _address(record: Record, position: int) -> str:
-    return url_for(".content", record_id=record.id, position=position).removesuffix("/content")
+    return url_for("published.content", record_id=record.id, position=position).removesuffix("/content")
 
 
 def _showing(record: Record, position: int) -> ShownFile:
@@ -50,10 +50,19 @@ def _showing(record: Record, position: int) -> ShownFile:
     file = next((file for file in files if file.position == position), None) or abort(404)
     text_of = file.sha256 if record.text_searchable else ""
     view = page_images.preview(archive(), file)
-    return ShownFile(_address(record, position), record, view, position, text_of, closed_pages=file.closed_pages)
+    return ShownFile(
+        _address(record, position),
+        record,
+        view,
+        position,
+        text_of,
+        closed_pages=file.closed_pages,
+        original=file.sha256,
+    )
 
 
-def _opened(record_id: int, position: int) -> ShownFile:
+def opened(record_id: int, position: int) -> ShownFile:
+    """Return a published record's file to show. Answer 404 if it is not published."""
     return _showing(db().get(Record, record_id) or abort(404), position)
 
 
@@ -85,7 +94,7 @@ def viewer(code: str) -> ResponseReturnValue:
     return viewer_page.render(shown, parts, back, manifest=manifest, whole_list=whole_list)
 
 
-page_routes.add_routes(blueprint, "/published/<int:record_id>/<int:position>", _opened, Who.MACHINES)
+page_routes.add_routes(blueprint, "/published/<int:record_id>/<int:position>", opened, Who.MACHINES)
 
 
 @blueprint.get("/covers/<path:code>")

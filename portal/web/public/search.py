@@ -88,7 +88,7 @@ def results() -> ResponseReturnValue:
 
 def _another_spelling(found: service.Results) -> str | None:
     """Return a spelling to suggest if the search found nothing, or had to be relaxed."""
-    is_poor = (found.relaxed or not found.total) and not found.plan.question.is_literal
+    is_poor = (found.relaxed or not found.total) and not (found.plan.question.is_literal or found.plan.translated)
     return suggestions.did_you_mean(db(), found.plan.question) if is_poor else None
 
 

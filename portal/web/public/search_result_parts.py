@@ -8,7 +8,8 @@ from flask import url_for
 from markupsafe import Markup, escape
 
 from indexer.messages import Message
-from portal import labels
+from indexer.page_text import transcripts
+from portal import labels, vietnamese
 from portal.access import policy
 from portal.copies import page_ranges
 from portal.copies.models import Kind
@@ -43,16 +44,26 @@ class Notes(NamedTuple):
     other_names: str
     passage: Markup | None
     places: str
+    # True if the places are moments of a recording.
+    are_moments: bool
+    is_near: bool
 
 
 def rows(hits: Sequence[Hit], words: Collection[str], sought: str = "") -> list[Row]:
     """Return the hits as rows. `words` are marked in titles, and `sought` on the page that “Read now” opens."""
 
     def pages(hit: Hit) -> str:
-        return page_ranges.format_page_range(hit.pages) if 0 < len(hit.places) <= _MOST_PAGES_ORDERED else ""
+        return (
+            page_ranges.format_page_range(hit.pages)
+            if hit.has_own_pages and 0 < len(hit.places) <= _MOST_PAGES_ORDERED
+            else ""
+        )
 
     def at_first_place(row: Row, hit: Hit) -> Row:
-        return row.opening_at(hit.places[0].position, hit.places[0].page, sought) if hit.places else row
+        if not hit.places:
+            return row
+        first = hit.places[0]
+        return row.opening_at(first.position, first.page, sought, hit.moments.get(first))
 
     plain = map(at_first_place, rows_of(hit.record for hit in hits), hits)
     return [
@@ -69,21 +80,20 @@ def notes(found: Results) -> list[Notes]:
     granted = {source.record_id for copy in held for source in copy.sources if not source.pages}
     granted |= policy.with_passages_for_all(db(), [hit.record for hit in placed])
     shown = {hit.record.id: hit.places[0] for hit in placed if hit.record.id in granted}
-    passages = page_matches.passages(db(), shown, found.plan.marked_words)
+    passages = page_matches.passages(db(), shown, found.plan.marked_words | _misread_words(found, shown))
     views = {
         (copy.sources[0].record_id, copy.sources[0].position): copy.code for copy in held if copy.kind == Kind.VIEW
     }
 
     def place_name(hit: Hit, place: page_matches.Place) -> str:
-        attached = (
-            Message("%(page)s of attachment %(number)s", page=place.page, number=place.position)
-            if place.position
-            else None
-        )
-        name = escape(say(attached)) if attached else str(place.page)
+        second = hit.moments.get(place)
+        name = str(place.page) if second is None else transcripts.clock_time(second)
+        if place.position:
+            name = escape(say(Message("%(page)s of attachment %(number)s", page=name, number=place.position)))
         if not (view := views.get((hit.record.id, place.position))):
             return name
-        address = url_for("reading.viewer", code=view, page=place.page, q=" ".join(found.plan.words))
+        page = place.page if second is None else None
+        address = url_for("reading.viewer", code=view, page=page, t=second, q=" ".join(found.plan.words))
         return Markup('<a class="page-link" href="{}">{}</a>').format(address, name)
 
     def notes_for(hit: Hit) -> Notes:
@@ -92,9 +102,22 @@ def notes(found: Results) -> list[Notes]:
         )
         named = ", ".join(place_name(hit, place) for place in hit.places[:MOST_PAGES_NAMED])
         places = Markup(named + ("…" if hit.places[MOST_PAGES_NAMED:] else ""))
-        return Notes(within, ", ".join(hit.other_names(found.plan)), passages.get(hit.record.id), places)
+        return Notes(
+            within,
+            ", ".join(hit.other_names(found.plan)),
+            passages.get(hit.record.id),
+            places,
+            bool(hit.moments) and hit.places[0] in hit.moments,
+            hit.is_near,
+        )
 
     return list(map(notes_for, found.hits))
+
+
+def _misread_words(found: Results, record_ids: Collection[int]) -> set[str]:
+    """Return the folded words of these records' near matches, so that their passages are cut around them."""
+    matches = (match for record_id in record_ids for match in found.plan.near.get(record_id, ()))
+    return {word for match in matches for word in vietnamese.folded_words(match.written)}
 
 
 @lru_cache(maxsize=4096)

@@ -13,6 +13,7 @@ from portal.web.reader import (
     requests,
     search_requests,
     shelf,
+    text_proposals,
 )
 
 BLUEPRINTS = (
@@ -25,4 +26,5 @@ BLUEPRINTS = (
     reading.blueprint,
     requests.blueprint,
     shelf.blueprint,
+    text_proposals.blueprint,
 )

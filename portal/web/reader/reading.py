@@ -48,7 +48,7 @@ def _is_a_glance() -> bool:
     return request.endpoint == "reading.pages" or is_thumbnail
 
 
-def _opened(code: str) -> ShownFile:
+def opened(code: str) -> ShownFile:
     """Check the user's grant, record the reading, and return the file to show."""
     copy = _granted_copy(code)
     source = copy.sources[0]
@@ -56,7 +56,7 @@ def _opened(code: str) -> ShownFile:
     if not (copy.files[0].pages and _is_a_glance()):
         _note_reading(copy)
     return ShownFile(
-        url_for(".viewer", code=code),
+        url_for("reading.viewer", code=code),
         source.record,
         page_images.view_of(archive(), copy),
         source.position,
@@ -64,6 +64,7 @@ def _opened(code: str) -> ShownFile:
         text_of=source.sha256 if source.record.text_searchable else "",
         watermark=watermark_for(user(), _request_code(copy)),
         closed_pages=source.closed_pages,
+        original=source.sha256,
     )
 
 
@@ -78,7 +79,7 @@ def _part(view: Copy) -> viewer_page.Part:
 @allow(Who.SIGNED_IN)
 def viewer(code: str) -> ResponseReturnValue:
     """Show a granted view in the viewer, with the user's other views of the same dossier."""
-    shown = _opened(code)
+    shown = opened(code)
     copy = _granted_copy(code)
     record = shown.record
     views = reader_queries.live_views_beside(db(), user(), record)
@@ -90,7 +91,7 @@ def viewer(code: str) -> ResponseReturnValue:
     return viewer_page.render(shown, list(map(_part, views or [copy])), back, manifest=url_for(".manifest", code=code))
 
 
-page_routes.add_routes(blueprint, "/read/<code>", _opened, Who.SIGNED_IN)
+page_routes.add_routes(blueprint, "/read/<code>", opened, Who.SIGNED_IN)
 
 
 @blueprint.get("/read/<code>/manifest.json")

@@ -28,7 +28,7 @@ from portal.web.staff.requests import (
     slips,
     trial_copies,
 )
-from portal.web.staff.search import abbreviations, personal_text, synonyms
+from portal.web.staff.search import abbreviations, glossary, personal_text, synonyms, text_corrections, text_progress
 
 BLUEPRINTS = (
     abbreviations.blueprint,
@@ -68,4 +68,7 @@ BLUEPRINTS = (
     trial_copies.blueprint,
     unmatched_payments.blueprint,
     synonyms.blueprint,
+    glossary.blueprint,
+    text_corrections.blueprint,
+    text_progress.blueprint,
 )

@@ -45,11 +45,13 @@ CHECKED_BY_THEIR_RULE = {
     *("unsettled.dispose", "unsettled.match", "unsettled.resolve"),
     *("intake.destroy", "intake.keep", "intake.set_held_access", "personal_text.decide"),
     *("submissions.decide", "submissions.step", "restrictions.answer_for_closed_page", "statements.review"),
+    *("text_corrections.correct", "text_corrections.transcript", "glossary.change"),
 }
 
 # Each adds or removes only what it names, starts some work, or stores nothing. It cannot undo a colleague's change.
 OVERWRITE_NOTHING = {
     *("abbreviations.delete", "abbreviations.listing", "wording.delete", "wording.listing"),
+    *("glossary.delete", "glossary.listing", "text_progress.read_again", "text_progress.read_first"),
     *("personal_text.add_matter", "personal_text.remove_matter"),
     *("curation.change_members", "curation.create_topic", "exhibitions.publish", "results.add"),
     *("restrictions.approved_list", "restrictions.forget_code", "restrictions.pages"),

@@ -8,6 +8,7 @@ from flask import Blueprint, Response, abort, jsonify, redirect, request, send_f
 from flask.typing import ResponseReturnValue
 
 from indexer.enums import is_recording
+from indexer.page_text import transcripts
 from portal.accounts.models import Role
 from portal.copies import fonts_and_signer, page_images
 from portal.copies.making import closed_pages
@@ -112,8 +113,14 @@ def words(shown: ShownFile, page: int) -> Response:
     return jsonify(text=shown.text(page), boxes=[[round(side, 4) for side in box] for box in boxes])
 
 
+def captions(shown: ShownFile) -> Response:
+    """Send a recording's transcript as WebVTT, timed for the view."""
+    return Response(transcripts.as_webvtt(shown.cues or abort(404), shown.delay), mimetype="text/vtt")
+
+
 _ROUTES: dict[str, Callable[..., ResponseReturnValue]] = {
     "content": content,
+    "captions.vtt": captions,
     "pages.json": pages,
     "words/<int:page>.json": words,
     "image/<int:page>": to_information,

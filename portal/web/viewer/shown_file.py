@@ -5,19 +5,23 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 from flask import request
+from markupsafe import Markup
 
+from indexer.enums import is_recording
 from indexer.messages import Message
+from indexer.page_text.transcripts import Cue
 from portal import clock
 from portal.accounts.models import User
-from portal.catalogue.models import Record
-from portal.copies import page_images
-from portal.copies.making import PreparedView
+from portal.catalogue import text_corrections
+from portal.catalogue.models import File, Record
+from portal.copies import fonts_and_signer, page_images
+from portal.copies.making import PreparedView, recordings
 from portal.copies.making.viewer.pdf_rendering import Finder
 from portal.search import service as search
 from portal.search.query.planning import Plan
 from portal.search.question import read_question
 from portal.search.results import page_matches
-from portal.web.context import db
+from portal.web.context import archive, db
 from portal.web.language import say
 
 
@@ -41,6 +45,35 @@ class ShownFile:
     closed_pages: Sequence[int] = ()
     # True if the pages bear the archive's name already, as a copy's do.
     is_marked: bool = False
+    # The SHA-256 of the file that the view was made from.
+    original: str = ""
+
+    @property
+    def file(self) -> File | None:
+        """The record's file that is shown, or None if another has taken its place since the view was made."""
+        its = (file for file in self.record.content if (file.position, file.sha256) == (self.position, self.original))
+        return next(its, None)
+
+    @cached_property
+    def cues(self) -> list[Cue]:
+        """A recording's transcript, timed as the original is. Whoever may hear the words may read them."""
+        return text_corrections.transcript_of(db(), self.original) if is_recording(self.view.media_type) else []
+
+    @property
+    def delay(self) -> float:
+        """How many seconds later than the original this view says each word. Sound starts with a spoken note."""
+        is_sound = self.view.media_type.startswith("audio/")
+        return recordings.seconds_of_note(fonts_and_signer.marks_of(archive())) if is_sound else 0
+
+    @property
+    def starting_second(self) -> float:
+        """Where the player starts: at the original's second in `?t=`, or else at the beginning."""
+        second = request.args.get("t", -1, type=int)
+        return round(second + self.delay, 1) if 0 <= second < 10**7 else 0
+
+    def marked(self, text: str) -> Markup:
+        """Return a text as HTML, with the words in `?q=` marked."""
+        return page_matches.marked(text, self.plan.marked_words if self.plan else ())
 
     def text(self, page: int) -> str:
         """Return a page's text. It is a notice for a closed page, and empty if the text is not offered."""

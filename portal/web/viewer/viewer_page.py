@@ -47,6 +47,11 @@ class Part(NamedTuple):
         return not self.position and any(file.pages for file in self.record.content[:1])
 
     @property
+    def has_own_pages(self) -> bool:
+        """True if the file is a PDF or a picture, whose pages' text can be corrected."""
+        return any(file.pages for file in self.record.content if file.position == self.position)
+
+    @property
     def closed_pages(self) -> list[int]:
         """The numbers of this file's closed pages."""
         return [page for file in self.record.content if file.position == self.position for page in file.closed_pages]
@@ -57,6 +62,7 @@ class Part(NamedTuple):
             **{name: getattr(self, name) for name in ("title", "position", "pages", "link", "address")},
             "code": self.record.code,
             "sellsPages": self.sells_pages,
+            "hasOwnPages": self.has_own_pages,
             "closed": self.closed_pages,
             "citation": catalogue.citation(archive().settings, self.record, "{page}"),
         }
@@ -85,7 +91,7 @@ def _first_page(shown: ShownFile, found: Sequence[int], keeps_place: bool) -> in
 
 def render(shown: ShownFile, parts: Sequence[Part], back: str, *, for_staff: bool = False, **more: Any) -> str:
     """Render the viewer for `shown`, which is one of `parts`. `back` is where its link for leaving leads."""
-    found = shown.found()
+    found = shown.found() if shown.view.pages else []
     here = next(at for at, part in enumerate(parts) if part.address == shown.address)
     page = _first_page(shown, found, keeps_place=not for_staff)
     parts = [*parts[:here], parts[here]._replace(pages=shown.view.pages), *parts[here + 1 :]]

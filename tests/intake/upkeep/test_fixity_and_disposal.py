@@ -16,10 +16,10 @@ from indexer.messages import Problem
 from portal.audit.models import AuditEntry
 from portal.catalogue.models import PageText
 from portal.cli import main
-from portal.intake.jobs import sweep
 from portal.intake.models import Result
 from portal.intake.upkeep import disposal, fixity
 from portal.jobs.service import run_due
+from portal.page_text import jobs as page_text_jobs
 from tests.support.packages import REP, Doc, codes_of, doc, link_to, make_pdf, new_objid, write_package
 from tests.support.site import make_user, words_of
 from tests.support.tools import sample, tool
@@ -117,7 +117,7 @@ def test_ocr_gives_a_real_scan_its_words_only_once_it_is_switched_on(archive, in
     index()
     for switched_on in (False, True):
         archive.settings.ocr = switched_on
-        sweep(archive)
+        page_text_jobs.sweep(archive)
         run_due(archive)
         assert any("Độc lập" in text for text in db.scalars(sa.select(PageText.text))) == switched_on
 

@@ -16,7 +16,7 @@ from portal.copies.making import recordings
 from portal.copies.making.image import decoding, heic
 from portal.copies.making.image.labels import band_mask
 from portal.copies.making.marks import Marks
-from portal.copies.making.media_types import PDF, Treatment, bare_media_type, treatment_of
+from portal.copies.making.media_types import PDF, Treatment, bare_media_type, is_an_email, treatment_of
 from portal.copies.making.viewer import full_size_pages, watermarks
 from portal.copies.making.viewer.pdf_rendering import Finder, fitted, highlight, render_pdf_page
 
@@ -39,11 +39,15 @@ def prepare_view(source: Path, media_type: str, out_dir: Path, marks: Marks) -> 
     """
     # Imported here, to keep start-up fast.
     from portal.copies.making.copies import as_pdf
+    from portal.copies.making.viewer import emails
     from portal.copies.making.viewer.source_pdf import place_pdf
 
     if heic.is_heic(media_type):
         with heic.converted(source, ".jpg") as jpeg:
             return prepare_view(jpeg, "image/jpeg", out_dir, marks)
+    if is_an_email(media_type):
+        with emails.as_pdf(source, media_type, marks) as pdf:
+            return prepare_view(pdf, PDF, out_dir, marks)
     treatment = treatment_of(media_type)
     if treatment in (Treatment.PDF, Treatment.OFFICE):
         with finished(view := out_dir / "view.pdf") as draft, as_pdf(source, media_type) as pdf:

@@ -26,6 +26,7 @@ _TASKS_ON_OTHER_PAGES = {
     "staff": "people.listing",
     "mandate": "mandate.show",
     "holdings": "submissions.listing",
+    "text": "text_progress.by_fonds",
 }
 # These have more to do on their own page once they are saved.
 _SECTIONS_WITH_OWN_PAGE = ("mail", "signer", "backups")

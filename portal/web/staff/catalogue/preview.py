@@ -51,7 +51,9 @@ def _opened(file_id: int) -> ShownFile:
     view = page_images.preview(archive(), file)
     address = url_for(".viewer", file_id=file_id)
     closed = () if user().has_role(*_KEEPERS) else file.closed_pages
-    return ShownFile(address, file.record, view, file.position, file.sha256, watermark_for(user()), closed)
+    return ShownFile(
+        address, file.record, view, file.position, file.sha256, watermark_for(user()), closed, original=file.sha256
+    )
 
 
 def _part(file: File) -> viewer_page.Part:

@@ -7,11 +7,10 @@ from PIL import Image, ImageChops, ImageDraw, ImageFont
 
 from benchmarks.ocr import stained
 from portal.copies.fonts_and_signer import marks_of
-from portal.intake.jobs import sweep
+from portal.page_text.jobs import sweep
 from portal.search import service
 from portal.search.question import read_question
 from tests.support import records
-from tests.support.packages import Doc, write_package
 from tests.support.tools import tool
 
 LINES = ["Ủy ban hành chính tỉnh quyết định khen thưởng các đơn vị có thành tích trong năm"] * 14
@@ -20,7 +19,7 @@ pytestmark = pytest.mark.once
 
 @pytest.mark.parametrize("engine", ["trueocr", pytest.param("tesseract", marks=pytest.mark.thorough)])
 @pytest.mark.parametrize("turn", [180, 90])
-def test_a_stained_and_turned_page(archive, db, office, signed_in, index, store, engine, turn):
+def test_a_stained_and_turned_page(archive, db, office, signed_in, take_in, engine, turn):
     if engine == "tesseract":
         tool("tesseract")
     page, font = Image.new("L", (2000, 2000), 255), ImageFont.truetype(marks_of(archive).fonts.regular, 46)
@@ -28,9 +27,8 @@ def test_a_stained_and_turned_page(archive, db, office, signed_in, index, store,
         (150, 200), "\n".join(["Đắp đê sông Hồng trước mùa lũ", *LINES]), 0, font, spacing=40
     )
     stained(page).rotate(turn).save(scan := io.BytesIO(), "PDF", resolution=300)
-    write_package(store / "a.zip", [Doc("Bản quét", scan.getvalue())])
-    index()
-    archive.settings.ocr, archive.settings.ocr_engine = True, engine
+    take_in({"a.pdf": scan.getvalue()})
+    archive.settings.ocr_engine = engine
     sweep(archive)
     office.work()
     records.index(db)
