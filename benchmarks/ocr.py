@@ -1,6 +1,7 @@
-"""The OCR programs on pages of two real decrees, which we degrade. Their text layers are the truth."""
+"""The OCR programs on pages of two real decrees, which we degrade, and on worn typescript that we make."""
 
 import random
+import textwrap
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -12,6 +13,7 @@ from PIL import Image, ImageChops, ImageDraw, ImageFilter
 
 from indexer.examining import ocr_engines
 from portal import vietnamese
+from tests.support import typescript
 from tests.support.tools import sample
 
 ENGINES = {
@@ -49,12 +51,43 @@ def _pages(count: int) -> Iterator[tuple[Image.Image, list[str]]]:
                 yield picture, vietnamese.words(page.get_textpage().get_text_range())
 
 
+_FRENCH = (
+    "Le Résident de France à Nam-Dinh a l'honneur de rendre compte que la crue du fleuve a rompu la digue près du "
+    "village, dans la nuit du douze août. Les rizières de trois cantons sont noyées, et la récolte du dixième mois "
+    "paraît perdue. Les notables ont réuni quatre cents coolies, qui travaillent sans relâche à fermer la brèche. "
+    "Je vous prie de bien vouloir accorder un dégrèvement de l'impôt foncier aux propriétaires sinistrés, ainsi "
+    "qu'un secours en riz aux familles les plus éprouvées. Un état détaillé des pertes, dressé par le géomètre du "
+    "cadastre, suivra par le prochain courrier. L'école et le dispensaire n'ont pas souffert, mais le marché a dû "
+    "être déplacé sur la hauteur."
+)
+
+
+def _typescripts(count: int) -> Iterator[tuple[str, Image.Image, list[str]]]:
+    """Yield each worn page's kind, its picture, and the phrases to find on it."""
+    prose = " ".join(words for _, its in _pages(1) for words in its[:190])
+    for seed in range(count):
+        wear, people = 1 + 0.5 * seed / count, typescript.names(20, seed)
+        yield "names on rolls", typescript.worn_page(typescript.roll(people, seed), seed, wear), people
+        for kind, text in (("Vietnamese typescript", prose), ("French typescript", _FRENCH)):
+            page = typescript.worn_page(textwrap.wrap(text, 66, break_on_hyphens=False), seed, wear)
+            yield kind, page, _phrases(vietnamese.words(text))
+
+
+def _phrases(words: list[str]) -> list[str]:
+    return [" ".join(words[at : at + 3]) for at in range(0, len(words) - 3, 3)]
+
+
+def _cases(quick: bool) -> Iterator[tuple[str, Image.Image, list[str]]]:
+    for page, words in _pages(1 if quick else 2):
+        yield from ((harm, degrade(page), _phrases(words)) for harm, degrade in DEGRADED.items())
+    yield from _typescripts(1 if quick else 5)
+
+
 def run(quick: bool) -> dict[str, Any]:
     found, seconds = defaultdict(list), defaultdict(list)
-    for page, words in _pages(1 if quick else 2):
-        phrases = [" ".join(words[at : at + 3]) for at in range(0, len(words) - 3, 3)]
-        for (harm, degrade), (engine, read) in ((one, other) for one in DEGRADED.items() for other in ENGINES.items()):
-            picture, start = degrade(page), time.perf_counter()
+    for harm, picture, phrases in _cases(quick):
+        for engine, read in ENGINES.items():
+            start = time.perf_counter()
             text = read(picture).text
             seconds[engine].append(time.perf_counter() - start)
             for how, padded in (("", vietnamese.padded), (", with accents", vietnamese.padded_exactly)):

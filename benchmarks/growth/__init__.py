@@ -12,7 +12,18 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from typing import Any, NamedTuple
 
-from benchmarks.growth import catalogue, coverage, holdings, money, orders, restrictions, services, submissions, upkeep
+from benchmarks.growth import (
+    catalogue,
+    coverage,
+    holdings,
+    money,
+    orders,
+    page_text,
+    restrictions,
+    services,
+    submissions,
+    upkeep,
+)
 from benchmarks.growth.site import Site, open_site
 
 USUAL_SIZE, SMALLEST_SIZE = 200, 40
@@ -42,6 +53,10 @@ SCENARIOS: Sequence[Scenario] = (
     submissions.check_a_package,
     submissions.submit_a_workbook,
     submissions.replace_a_dossier,
+    page_text.judge_pages,
+    page_text.correct_pages,
+    page_text.transcribe,
+    page_text.edit_the_glossary,
     upkeep.open_plain_pages,
     upkeep.read_under_a_standing_approval,
     upkeep.manage_accounts,

@@ -109,6 +109,7 @@ def test_a_readers_proposal_changes_nothing_until_staff_accept_it(db, office, si
     assert 'role="alert"' in submit(staff, opened, "Nhận, kèm").text
     told = [str(one.message) for one in db.scalars(sa.select(Notice).filter_by(user_id=office.reader.id))]
     assert [("accepted" in one, "kept" in one) for one in told[-2:]] == [(True, False), (False, True)]
+    db.expire_all()
     exported = personal_data.export(db, office.reader, "en")["text_corrections"]
     assert [(one["page"], one["state"], "text" in one) for one in exported] == [
         (1, "accepted", False),

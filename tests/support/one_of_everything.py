@@ -15,12 +15,14 @@ from portal.fees import invoices as fees
 from portal.fees import vnpay
 from portal.fees.bank.transfers import Transfer
 from portal.fees.statements import uploads as statement_uploads
+from portal.intake.models import UnreadScan
 from portal.intake.service import index_paths
 from portal.intake.submissions import steps as submissions
 from portal.intake.submissions import uploads as submitted_files
 from portal.intake.upkeep import corrections
 from portal.jobs import service as jobs
 from portal.labels import OUTCOME
+from portal.page_text import correcting
 from portal.requests.decisions import consents
 from portal.requests.lifecycle import Step
 from portal.requests.models import FeedbackKind
@@ -60,6 +62,9 @@ class Everything:
         exhibitions.add(db, self.topic, heading="Phần một")
         exhibitions.add(db, self.topic, self.published, 2, text="Chú thích")
         shelf.add_bookmark(db, reader, self.record, 0, 2, "ghi chú")
+        correcting.propose(db, self.record.files[0], 1, "Cầu Long Biên xây xong năm 1902.", reader)
+        self.sound = records.attach(db, records.document(db, "Lời kể"), "a.wav", b"RIFF", "audio/wav")
+        db.add(UnreadScan(file=held.files[0], need="mending", cause=OUTCOME["late"], waiting_count=0, poor_count=1))
         records.index(db)
         self.reading, self.certified = (office.serve(kind, self.record) for kind in ("view", "certified"))
         self.on_paper = office.serve("plain", self.record, delivery="counter")
@@ -106,6 +111,7 @@ class Everything:
         codes = {
             "exports": "F1",
             "reading": self.copy.code if name == "download" else self.view.code,
+            "text_proposals": self.view.code,
             "register": self.copy.code,
             "verification": self.copy.code,
             "requests": self.unpaid.code,
@@ -125,7 +131,7 @@ class Everything:
             "slug": self.topic.slug,
             "topic_id": self.topic.id,
             "user_id": self.reader.id,
-            "file_id": self.record.files[0].id,
+            "file_id": self.sound.id if name == "transcript" else self.record.files[0].id,
             "item_id": (self.waiting if blueprint == "trials" else self.on_paper).items[0].id,
             "service": "sepay",
             "key": "receipt" if blueprint == "texts" else "backups",

@@ -15,7 +15,7 @@ from portal import vietnamese
 from portal.search.persons import surnames
 from portal.search.persons.name_syllables import is_name_syllable
 
-_MOST_CHUNKS = 6
+_MOST_CHUNKS, _LONGEST_SYLLABLE = 6, 7
 _SHORTEST_KEY, _LONGEST_KEY = 4, 32
 # A shorter name is one letter from too many others, so it is near only if it was split or joined.
 _SHORTEST_WITH_A_WRONG_LETTER = 7
@@ -25,6 +25,8 @@ _LOOK_ALIKES = (("m", "rn"), ("m", "in"), ("m", "ni"), ("n", "ri"), ("h", "li"),
 
 # A chunk is what stands between spaces and hyphens, with any sign that OCR made of a letter. Punctuation ends a name.
 _CHUNK = re.compile(r"[^\s\-–,;:()\"“”]*[^\s\-–,;:()\"“”.]|[,;:()\"“”.]")
+_SURNAMES_WITHOUT_THEIR_CAPITALS = frozenset(["guyễn", "rần", "oàng", "uỳnh", "ặng", "ùi", "rịnh", "rương"])
+_ABBREVIATION = re.compile(r"[A-ZĐ][B-DF-HJ-NP-TV-XZĐ]+|[IVX]{2,}")
 _ROW_NUMBER = re.compile(r"(?m)^\d+[.,)]")
 # Each chunk has one of these kinds:
 #   S a surname   N another syllable of names   n such a syllable in small letters
@@ -49,20 +51,20 @@ def _kind_of(chunk: str) -> str:
     is_capitalised = chunk[0].isupper()
     if letters == len(chunk) and is_name_syllable(chunk):
         return "n" if not is_capitalised else "S" if surnames.is_surname(chunk, in_accented_text=True) else "N"
-    if letters == len(chunk) and is_syllable(chunk):
+    if letters == len(chunk) and is_syllable(chunk) and chunk not in _SURNAMES_WITHOUT_THEIR_CAPITALS:
         return "C" if is_capitalised else "l"
     if is_capitalised and _is_joined(chunk):
         return "J"
-    if chunk.isupper() and chunk.isascii() and chunk.isalpha() and not set(chunk[1:]) & set("AEIOUY") and letters > 1:
-        return "."  # an abbreviation
-    return "F" if is_capitalised else "o" if len(chunk) <= 7 else "."
+    if _ABBREVIATION.fullmatch(chunk):
+        return "."
+    return "F" if is_capitalised else "o" if len(chunk) <= _LONGEST_SYLLABLE else "."
 
 
 def _is_joined(chunk: str) -> bool:
     """Return True if the chunk is two or more syllables of names, with no space between them."""
     return any(
         is_name_syllable(chunk[:at]) and (is_name_syllable(chunk[at:]) or _is_joined(chunk[at:]))
-        for at in range(2, min(len(chunk) - 1, 7))
+        for at in range(2, min(len(chunk) - 1, _LONGEST_SYLLABLE))
     )
 
 
@@ -116,16 +118,17 @@ def sure_names_on(text: str) -> set[str]:
     """Return the stretches of a page that are surely a person's name, although a part of each is unreadable."""
     found = set()
     for chunks, kinds in _stretches(text):
-        if _SURE_NAME.fullmatch(kinds) and _starts_with_a_surname(key_of(chunks[:1]), is_joined=kinds[0] == "J"):
+        is_made_of_syllables = "J" in kinds or max(map(len, chunks)) <= _LONGEST_SYLLABLE
+        if _SURE_NAME.fullmatch(kinds) and is_made_of_syllables and _starts_with_a_surname(chunks[0], kinds[0]):
             found.add(" ".join(chunks))
     return found
 
 
-def _starts_with_a_surname(key: str, is_joined: bool) -> bool:
-    """Return True if the key is at most one letter from a surname or, for joined syllables, begins with one."""
-    if is_joined:
-        return any(surnames.is_surname(key[:length], in_accented_text=False) for length in range(2, 7))
-    return any(Levenshtein.distance(key, surname) <= 1 for surname in _SURNAME_KEYS)
+def _starts_with_a_surname(chunk: str, kind: str) -> bool:
+    """Return True if the chunk is at most one letter from a surname or, for joined syllables, begins with one."""
+    if kind == "J":
+        return any(surnames.is_surname(chunk[:length], in_accented_text=True) for length in range(2, _LONGEST_SYLLABLE))
+    return kind == "S" or any(Levenshtein.distance(_letters_of(chunk), surname) <= 1 for surname in _SURNAME_KEYS)
 
 
 def keys_near(name: Sequence[str]) -> set[str]:
