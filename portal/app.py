@@ -78,6 +78,7 @@ def create_app(archive: Archive) -> Flask:
     csrf = CSRFProtect(app)
     csrf.exempt("portal.web.integrations.oai.answer")  # harvesters may POST, and it changes nothing
     csrf.exempt("portal.web.integrations.bank_webhooks.notice")  # it has a signature or a key of its own
+    csrf.exempt("portal.web.public.alerts.stop")  # a mail program posts it, and its address is signed
     csrf.exempt(integrations.signing_desk.blueprint)  # it has a key of its own too
     app.after_request(headers.add_headers)
     app.after_request(headers.compress)

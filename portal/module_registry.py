@@ -24,6 +24,7 @@ _LISTED = {
         "portal.reports.models",
         "portal.requests.models",
         "portal.requests.orders.models",
+        "portal.research.models",
         "portal.search.models",
     ),
     "jobs": (
@@ -37,6 +38,7 @@ _LISTED = {
         "portal.operations.jobs",
         "portal.page_text.jobs",
         "portal.requests.jobs",
+        "portal.research.jobs",
     ),
     "opening": ("portal.operations.startup", "portal.copies.upgrade_steps"),
 }

@@ -1,5 +1,6 @@
-"""Which records each file shows, and staff's answers about closed pages."""
+"""Which records each file shows, staff's answers about closed pages, and when each record became public."""
 
+from datetime import datetime
 from enum import StrEnum
 
 import sqlalchemy as sa
@@ -48,3 +49,16 @@ class AnsweredPage(Base):
     sha256: Mapped[str] = mapped_column(primary_key=True)
     # See `ClosedPage.origin`.
     origin: Mapped[str] = mapped_column(primary_key=True)
+
+
+class Arrival(Base):
+    """When a record first became public. One that is hidden and opened again does not arrive again.
+
+    Rows are added under the catalogue's lock, so their ids are in the order of their commits.
+    """
+
+    __tablename__ = "arrivals"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    record_id: Mapped[int] = mapped_column(ForeignKey("records.id"), unique=True)
+    at: Mapped[datetime]

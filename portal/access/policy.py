@@ -13,6 +13,7 @@ import sqlalchemy as sa
 from indexer.enums import Access, Level, strictest
 from portal import clock
 from portal.access import file_holds, grant_reviews, shown_records
+from portal.access.models import Arrival
 from portal.archive import Db
 from portal.batches import in_batches
 from portal.catalogue.models import File, FileHold, IndexChange, PublishedCode, Record, TextRule
@@ -205,6 +206,7 @@ def _store_exposures(db: Db, ids: Sequence[int], changed: set[int], excluded: se
         db.execute(storing.execution_options(synchronize_session=False))
         if exposure.visible:
             _note_published(db, [rows[record_id] for record_id in members], rows)
+            _note_arrivals(db, [record_id for record_id in members if not rows[record_id].visible])
     if any(one["veil"] for one in index_changes):
         grant_reviews.note_restriction(db)
     if index_changes:
@@ -218,6 +220,14 @@ def _note_published(db: Db, public: Sequence[Any], rows: dict[int, Any]) -> None
     latest = {"record_id": noting.excluded.record_id, "fonds_code": noting.excluded.fonds_code}
     codes = [{"code": row.code, "record_id": row.id, "fonds_code": rows.get(row.fonds_id, row).code} for row in public]
     db.execute(noting.on_conflict_do_update(index_elements=["code"], set_=latest), codes)
+
+
+def _note_arrivals(db: Db, record_ids: Sequence[int]) -> None:
+    """Remember when these records first became public, for "lately added" and for alerts."""
+    if record_ids:
+        now = clock.now()
+        arrivals = [{"record_id": one, "at": now} for one in record_ids]
+        db.execute(db.upsert(Arrival).on_conflict_do_nothing(index_elements=["record_id"]), arrivals)
 
 
 def _with_their_ancestors(db: Db, ids: Iterable[int]) -> dict[int, Any]:

@@ -92,6 +92,21 @@ MAIL_COPIES = _declare(
     Lane.MAIL,
     timedelta(minutes=15),
 )
+MAIL_ALERT = _declare(
+    "mail alert",
+    "portal.research.alerts:mail_alert",
+    Message("E-mailing a reader about new records"),
+    Lane.MAIL,
+    timedelta(minutes=15),
+    priority=-1,  # after what readers are waiting for
+)
+ALERT_READERS = _declare(
+    "alert readers",
+    "portal.research.alerts:alert_readers",
+    Message("Looking for new records in saved searches"),
+    Lane.UPKEEP,
+    timedelta(hours=6),
+)
 REVIEW_GRANTS = _declare(
     "review grants",
     "portal.requests.fulfilment.remakes_and_refunds:review_all",

@@ -72,13 +72,13 @@ def _subject(text: str) -> str:
     return " ".join(text.partition(". ")[0].split()).rstrip(".")
 
 
-def compose(db: Db, user: Recipient, message: Message, path: str) -> Mail:
-    """Build an e-mail in the user's language, without storing it."""
+def compose(db: Db, user: Recipient, message: Message, path: str, details: str = "") -> Mail:
+    """Build an e-mail in the user's language, without storing it. Any `details` go after the message."""
     settings = db.settings
     text = translate(message, user.language)
     # Not greeted by name: anybody can register any name against somebody else's address.
     greeting = translate(Message("Hello,"), user.language)
-    body = f"{greeting}\n\n{text}\n\n{settings.base_url}{path}\n\n{settings.archive_name}\n"
+    body = "\n\n".join(filter(None, (greeting, text, details, settings.base_url + path, settings.archive_name))) + "\n"
     return Mail(
         created_at=clock.now(),
         user_id=user.id,

@@ -3,7 +3,7 @@
 import email.policy
 import smtplib
 import ssl
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from email.header import Header
 from email.message import EmailMessage
@@ -14,7 +14,7 @@ import sqlalchemy as sa
 
 from indexer.messages import Message
 from portal import clock
-from portal.archive import Archive
+from portal.archive import Archive, Db
 from portal.jobs.service import GiveUp, TryLater
 from portal.notices import service as notices
 from portal.notices.models import Mail
@@ -91,6 +91,23 @@ def send_at_once(archive: Archive, mail: Mail) -> None:
     """Send an e-mail now, bypassing the outbox and its retries."""
     with connection(archive.settings) as server:
         server.send_message(_letter(archive, mail, ()))
+
+
+def send_subscribed(archive: Archive, compose: Callable[[Db], Mail | None], stop_address: str) -> None:
+    """Send an e-mail that its reader can stop with one click (RFC 8058), without storing it.
+
+    `compose` is called only once the server has answered, so the e-mail says what is true as it leaves. If that
+    returns None, nothing is sent.
+    """
+    with connection(archive.settings) as server:
+        with archive.session() as db:
+            mail = compose(db)
+        if mail:
+            letter = _letter(archive, mail, ())
+            letter.set_raw("List-Unsubscribe", f"<{stop_address}>")
+            letter["List-Unsubscribe-Post"] = "List-Unsubscribe=One-Click"
+            letter["Auto-Submitted"] = "auto-generated"
+            server.send_message(letter)
 
 
 def _letter(archive: Archive, mail: Mail, attachments: Sequence[tuple[Path, str]]) -> EmailMessage:

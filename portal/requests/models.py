@@ -109,7 +109,7 @@ class ReadingPlace(Base):
 
 
 class Bookmark(Base):
-    """A page that a reader has marked, with a note. Only that reader sees it."""
+    """A reader's note on a page, or with page 0 on a whole record. Only that reader sees it."""
 
     __tablename__ = "bookmarks"
 
@@ -119,6 +119,8 @@ class Bookmark(Base):
     position: Mapped[int]
     page: Mapped[int]
     note: Mapped[str]
+    # None for one from a release that did not keep this.
+    written_at: Mapped[datetime | None]
 
     record: Mapped[Record] = relationship(lazy="joined")
 

@@ -3,10 +3,11 @@
 from datetime import date, datetime
 from enum import StrEnum
 
-from sqlalchemy import ForeignKey, LargeBinary
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy import ForeignKey, LargeBinary, false
+from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from portal import clock
+from portal.catalogue.models import Record
 from portal.database import Base
 
 
@@ -130,7 +131,7 @@ class MisreadName(Base):
 
 
 class SavedSearch(Base):
-    """A search that a reader has saved, as its query string."""
+    """A search that a reader has saved, as its query string, or a fonds that they follow."""
 
     __tablename__ = "saved_searches"
 
@@ -138,6 +139,19 @@ class SavedSearch(Base):
     user_id: Mapped[int] = mapped_column(ForeignKey("users.id"), index=True)
     name: Mapped[str]
     query_string: Mapped[str]
+    fonds_id: Mapped[int | None] = mapped_column(ForeignKey("records.id"))
+    alerts: Mapped[bool] = mapped_column(default=False, server_default=false())
+    # Its last alert was of the arrivals after `told_after`, up to `told_to`. The next starts from there.
+    told_after: Mapped[int] = mapped_column(default=0, server_default="0")
+    told_to: Mapped[int] = mapped_column(default=0, server_default="0")
+    told_at: Mapped[datetime | None]
+
+    fonds: Mapped[Record | None] = relationship(lazy="joined")
+
+    @property
+    def label(self) -> str:
+        """The followed fonds' present title, or else the search's name."""
+        return (self.fonds.title or self.fonds.code) if self.fonds else self.name
 
 
 class EmptySearch(Base):

@@ -13,6 +13,8 @@ from portal import vietnamese
 
 FILTERS = ("fonds", "level", "type", "issuer", "language", "access", "medium", "topic", "digitised")
 FIELDS = ("title", "by", "number", "code")
+# Those that decide what matches.
+PARAMETERS = ("q", "phrase", "without", *FIELDS, *FILTERS, "within", "from", "to", "exact")
 SORTS = {
     "relevance": Message("Best match"),
     "newest": Message("Newest"),

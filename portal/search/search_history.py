@@ -6,6 +6,7 @@ import sqlalchemy as sa
 
 from indexer.messages import Conflict, Message
 from portal import clock
+from portal.accounts.models import User
 from portal.archive import Archive, Db
 from portal.search.models import EmptySearch, SavedSearch
 
@@ -13,22 +14,26 @@ _MOST_SAVED = 100
 
 
 def saved_by(db: Db, user_id: int) -> list[SavedSearch]:
-    """Return a reader's saved searches, the newest first."""
-    return list(
-        db.scalars(sa.select(SavedSearch).where(SavedSearch.user_id == user_id).order_by(SavedSearch.id.desc()))
-    )
+    """Return a reader's saved searches, the newest first. A followed fonds is left out while it is hidden."""
+    own = db.scalars(sa.select(SavedSearch).where(SavedSearch.user_id == user_id).order_by(SavedSearch.id.desc()))
+    return [search for search in own if not search.fonds or search.fonds.visible]
 
 
-def save(db: Db, user_id: int, name: str, query_string: str) -> None:
-    """Save a search for a reader, unless they have it already.
+def save(db: Db, user_id: int, name: str, query_string: str) -> SavedSearch:
+    """Save a search for a reader, unless they have it already, and return it.
 
     Raises Problem if they have 100.
     """
+    # Lock the reader's row, or a double tap would save it twice.
+    db.execute(sa.update(User).where(User.id == user_id).values(full_name=User.full_name))
     saved = saved_by(db, user_id)
+    if earlier := next((search for search in saved if search.query_string == query_string), None):
+        return earlier
     if len(saved) >= _MOST_SAVED:
         raise Conflict(Message("You have 100 saved searches. Remove some first."))
-    if all(search.query_string != query_string for search in saved):
-        db.add(SavedSearch(user_id=user_id, name=name, query_string=query_string))
+    search = SavedSearch(user_id=user_id, name=name, query_string=query_string)
+    db.add(search)
+    return search
 
 
 def most_missed(db: Db, days: int = 90, most: int = 30) -> list[tuple[str, int]]:

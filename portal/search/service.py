@@ -222,6 +222,16 @@ def prepare(db: Db, question: Question, for_staff: bool = False, all_text: bool 
     return _Search(db, question, for_staff, all_text, ()).reconsidered()
 
 
+def with_every_word(db: Db, question: Question) -> Node:
+    """Return the public query for a question, with its spelling corrected but with no word left out.
+
+    It is for feeds and alerts, where a record that has only some of the words would be a false alarm.
+    """
+    searching = _Search(db, question, False, False, ())
+    prepared = searching.reconsidered()
+    return (searching.as_typed if prepared.relaxed or prepared.plan.understood.dropped else prepared).query
+
+
 def search(
     db: Db,
     question: Question,

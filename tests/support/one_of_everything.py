@@ -29,6 +29,7 @@ from portal.requests.models import FeedbackKind
 from portal.requests.orders import attachments
 from portal.requests.payments import incoming_transfers
 from portal.requests.readers import feedback, shelf
+from portal.research import alerts, lists
 from portal.search import search_history
 from tests.support import records
 from tests.support.lists import DECREE_30, workbook
@@ -62,6 +63,7 @@ class Everything:
         exhibitions.add(db, self.topic, heading="Phần một")
         exhibitions.add(db, self.topic, self.published, 2, text="Chú thích")
         shelf.add_bookmark(db, reader, self.record, 0, 2, "ghi chú")
+        lists.add(db, reader, self.record)
         correcting.propose(db, self.record.files[0], 1, "Cầu Long Biên xây xong năm 1902.", reader)
         self.sound = records.attach(db, records.document(db, "Lời kể"), "a.wav", b"RIFF", "audio/wav")
         db.add(UnreadScan(file=held.files[0], need="mending", cause=OUTCOME["late"], waiting_count=0, poor_count=1))
@@ -148,5 +150,7 @@ class Everything:
             "filename": "site.css",
             **dict.fromkeys(("index", "position", "number"), 0),
         }
+        if blueprint == "alerts":
+            values["token"] = alerts.stop_token(self.db, self.reader.id)
         with app.test_request_context():
             return url_for(rule.endpoint, **{argument: values.get(argument, 1) for argument in rule.arguments})

@@ -25,6 +25,8 @@ from portal.requests.models import Bookmark, Event, Feedback, Item, ReadingPlace
 from portal.requests.orders import attachments, basket
 from portal.requests.orders.models import Draft
 from portal.requests.readers import feedback, shelf
+from portal.research import lists
+from portal.research.models import LastAlert, ReadingList
 from portal.search import search_history
 from portal.search.models import SavedSearch
 from portal.translation import translate
@@ -74,7 +76,14 @@ def export(db: Db, user: User, language: str) -> dict[str, Any]:
         "evidence": [
             {"name": one.name, "base64": base64.b64encode(attachments.content_of(db, one)).decode()} for one in evidence
         ],
-        "saved_searches": [_fields(search, "name query_string") for search in search_history.saved_by(db, user.id)],
+        "saved_searches": [
+            {"name": search.label, **_fields(search, "query_string alerts told_at")}
+            for search in search_history.saved_by(db, user.id)
+        ],
+        "lists": [
+            {"name": one.name, "records": list(db.scalars(lists.records_in(one).with_only_columns(Record.code)))}
+            for one in lists.owned_by(db, user)
+        ],
         "bookmarks": [
             {"record": one.record.code, **_fields(one, "page note")} for one in db.scalars(shelf.bookmarks_of(user))
         ],
@@ -98,8 +107,8 @@ def export(db: Db, user: User, language: str) -> dict[str, Any]:
 
 
 def forget_unsent(db: Db, user: User) -> None:
-    """Delete what a reader never sent: basket, draft, evidence, held forms, searches, bookmarks and reading places."""
-    for table in (SavedSearch, Draft, HeldForm, Bookmark, ReadingPlace):
+    """Delete what a reader never sent: basket, draft, evidence, held forms, searches, lists, notes and places."""
+    for table in (SavedSearch, Draft, HeldForm, Bookmark, ReadingPlace, ReadingList, LastAlert):
         db.execute(sa.delete(table).where(table.user_id == user.id))
     db.execute(sa.delete(Upload).where(Upload.owner_id == user.id, Upload.request_id.is_(None)))
     basket.remove(db, basket.of_user(user.id))

@@ -7,7 +7,7 @@ from datetime import date
 import sqlalchemy as sa
 
 from indexer.enums import Level
-from indexer.messages import Conflict, Message
+from indexer.messages import BadInput, Conflict, Message
 from portal import clock
 from portal.access import policy
 from portal.accounts.models import User
@@ -18,6 +18,7 @@ from portal.requests.fulfilment import grants
 from portal.requests.models import Bookmark, ReadingPlace
 
 _MOST_BOOKMARKS = 1000
+LONGEST_NOTE = 10_000
 
 
 @dataclass
@@ -86,14 +87,21 @@ def bookmarks_of(user: User) -> sa.Select[Bookmark]:
     return own.order_by(Bookmark.id.desc())
 
 
-def add_bookmark(db: Db, user: User, record: Record, position: int, page: int, note: str) -> None:
-    """Bookmark a page. A page has one bookmark, so marking it again adds to its note."""
+def add_bookmark(db: Db, user: User, record: Record, position: int, page: int, note: str) -> Bookmark:
+    """Bookmark a page, or with page 0 the whole record. Marking the same place again adds to its note."""
     # Lock the reader's row, or two requests from a double tap would each find no earlier bookmark.
     db.execute(sa.update(User).where(User.id == user.id).values(full_name=User.full_name))
     place = {"user_id": user.id, "record_id": record.id, "position": position, "page": page}
-    if earlier := db.scalar(sa.select(Bookmark).filter_by(**place).limit(1)):
-        earlier.note = "\n".join(dict.fromkeys(filter(None, (earlier.note, note))))
-    elif (db.scalar(sa.select(sa.func.count()).where(Bookmark.user_id == user.id)) or 0) < _MOST_BOOKMARKS:
-        db.add(Bookmark(note=note, **place))
-    else:
-        raise Conflict(Message("You have %(most)s bookmarks. Remove some first.", most=_MOST_BOOKMARKS))
+    bookmark = db.scalar(sa.select(Bookmark).filter_by(**place).limit(1))
+    if not bookmark:
+        if (db.scalar(sa.select(sa.func.count()).select_from(bookmarks_of(user).subquery())) or 0) >= _MOST_BOOKMARKS:
+            raise Conflict(Message("You have %(most)s bookmarks. Remove some first.", most=_MOST_BOOKMARKS))
+        bookmark = Bookmark(note="", **place)
+    is_repeated = f"\n{bookmark.note}".endswith(f"\n{note}")
+    joined = bookmark.note if is_repeated else "\n".join(filter(None, (bookmark.note, note)))
+    if len(joined) > LONGEST_NOTE:
+        raise BadInput(Message("A note can have at most %(most)s characters.", most=LONGEST_NOTE))
+    bookmark.note, bookmark.written_at = joined, clock.now()
+    db.add(bookmark)
+    db.flush()
+    return bookmark

@@ -65,6 +65,8 @@ def compile_query(node: Node, ranked: bool = True) -> Query:
             else:
                 query = Query.phrase_query(SCHEMA, field, list(words))
             return query if weight == 1 else Query.boost_query(query, weight)
+        case AnyOf("id", values):
+            return Query.term_set_query(SCHEMA, "id", list(map(int, values)))
         case AnyOf(field, (value,)):
             return Query.term_query(SCHEMA, field, value, "basic")
         case AnyOf(field, values):
@@ -94,7 +96,7 @@ def pruned(node: Node, holds: Callable[[str, str], bool]) -> Node | None:
     match node:
         case Words(field, words, _):
             return node if all(holds(field, word) for word in words) else None
-        case AnyOf(field, (value,)):
+        case AnyOf(field, (value,)) if field != "id":
             return node if holds(field, value) else None
         case Fixed(inner, score):
             kept = pruned(inner, holds)

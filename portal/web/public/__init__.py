@@ -2,7 +2,9 @@
 
 from portal.web.public import (
     accounts,
+    alerts,
     catalogue,
+    citations,
     exports,
     feedback,
     first_administrator,
@@ -10,6 +12,7 @@ from portal.web.public import (
     person_search,
     published,
     request_status,
+    research,
     search,
     sessions,
     site,
@@ -18,13 +21,16 @@ from portal.web.public import (
 
 BLUEPRINTS = (
     accounts.blueprint,
+    alerts.blueprint,
     catalogue.blueprint,
+    citations.blueprint,
     exports.blueprint,
     feedback.blueprint,
     first_administrator.blueprint,
     person_search.blueprint,
     openid_sign_in.blueprint,
     published.blueprint,
+    research.blueprint,
     search.blueprint,
     sessions.blueprint,
     site.blueprint,

@@ -7,13 +7,14 @@ from indexer.messages import Message, Problem
 from portal.access import policy
 from portal.catalogue import service as catalogue
 from portal.requests.fulfilment import grants
+from portal.research import alerts
 from portal.search import queries as search_queries
 from portal.search import search_history, service
 from portal.search.engines.base import SearchUnavailable
 from portal.search.personal_text import review
 from portal.search.question import DEEPEST, SORTS, read_question
 from portal.search.results import suggestions
-from portal.web import forms
+from portal.web import fields, forms
 from portal.web.context import archive, db, user, visitor
 from portal.web.forms import commit_and_redirect
 from portal.web.middleware.error_pages import error_page
@@ -37,10 +38,11 @@ _OTHER_LIMITS = {
 
 
 class SavingForm(forms.Form):
-    """A search to save: its name and its query string."""
+    """A search to save: its name, its query string, and whether to alert the reader of new records."""
 
     name = forms.remark(Message("Title"), 200)
     query = forms.remark(Message("Search"), 20_000)
+    alert = fields.Pressed()
 
 
 @blueprint.app_errorhandler(SearchUnavailable)
@@ -117,7 +119,12 @@ def saved() -> ResponseReturnValue:
 def save() -> ResponseReturnValue:
     """Save a search in the user's account."""
     form = forms.valid_or_abort(SavingForm())
-    search_history.save(db(), user().id, form.name.data or "…", form.query.data)
+    search = search_history.save(db(), user().id, form.name.data or "…", form.query.data)
+    if form.alert.data:
+        alerts.turn_on(db(), search)
+        return commit_and_redirect(
+            Message("The search is saved. We will tell you of new records, at most once a week.")
+        )
     return commit_and_redirect(Message("The search is saved in your account."))
 
 

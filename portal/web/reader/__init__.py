@@ -6,6 +6,8 @@ Start with `ordering`, which leads to a sent request, and `requests`, which foll
 from portal.web.reader import (
     account,
     information_orders,
+    lists,
+    notes,
     notices,
     ordering,
     payment,
@@ -20,6 +22,8 @@ BLUEPRINTS = (
     account.blueprint,
     search_requests.blueprint,
     information_orders.blueprint,
+    lists.blueprint,
+    notes.blueprint,
     notices.blueprint,
     ordering.blueprint,
     payment.blueprint,

@@ -7,14 +7,15 @@ from indexer.messages import Message
 from portal.access import policy
 from portal.catalogue.models import Record
 from portal.copies.models import Kind
+from portal.requests.readers import notes, shelf
 from portal.requests.readers import queries as reader_queries
-from portal.requests.readers import shelf
 from portal.web import fields, forms
 from portal.web.context import db, user
-from portal.web.paging import paginate
 from portal.web.permissions import Who, allow
 
 blueprint = Blueprint("shelf", __name__, url_prefix="/shelf")
+
+_NOTES_SHOWN = 3
 
 
 class PlaceForm(forms.Form):
@@ -23,7 +24,7 @@ class PlaceForm(forms.Form):
     code = fields.Fixed(needed=True)
     position = fields.number(Message("File"), 0, 10_000)
     page = fields.number(Message("Page"), 1, 100_000)
-    note = forms.remark(Message("Private note"), 2000)
+    note = forms.remark(Message("Private note"), shelf.LONGEST_NOTE)
     # Sent by the viewer's script, which stays on the page and wants no redirect.
     quietly = fields.Pressed()
 
@@ -36,15 +37,14 @@ class PlaceForm(forms.Form):
 @blueprint.get("")
 @allow(Who.SIGNED_IN)
 def show() -> ResponseReturnValue:
-    """Show what the reader can read or download now, and their bookmarks."""
+    """Show what the reader can read or download now, and their latest notes."""
     views = reader_queries.all_live_views(db(), user())
     return render_template(
         "reader/shelf/show.html",
         volumes=shelf.volumes(db(), user(), views),
-        views={(view.sources[0].record_id, view.sources[0].position): view for view in views},
         copies=[copy for copy in reader_queries.all_live_copies(db(), user()) if copy.kind != Kind.VIEW],
         published=shelf.published_lately(db(), user()),
-        bookmarks=paginate(shelf.bookmarks_of(user())),
+        notes=notes.latest(db(), user(), _NOTES_SHOWN),
     )
 
 
