@@ -19,6 +19,7 @@ from benchmarks.growth import (
     money,
     orders,
     page_text,
+    research,
     restrictions,
     services,
     submissions,
@@ -34,6 +35,8 @@ Scenario = Callable[[Site], None]
 SCENARIOS: Sequence[Scenario] = (
     holdings.index_holdings,
     catalogue.browse,
+    research.keep_lists_and_notes,
+    research.hear_of_new_records,
     catalogue.publish,
     catalogue.correct,
     catalogue.clear_personal_text,

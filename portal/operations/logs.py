@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 # What a library or an error might quote: addresses, identification and phone numbers, codes in paths.
 _PERSONAL = re.compile(
     r"[^\s\"'<>]+@[^\s\"'<>]+|\+?\d{9,}|(?<=/verify/)\S+|(?<=/confirm/)\S+|(?<=/reset-password/)\S+|\?\S+=\S*"
+    r"|(?<=/alerts/stop/)\S+"
 )
 
 

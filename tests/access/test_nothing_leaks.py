@@ -11,6 +11,10 @@ from portal.access import staff_restrictions as access
 from portal.catalogue import service as catalogue
 from portal.catalogue.models import Standing, TextRule
 from portal.intake.service import index_paths
+from portal.jobs import service as jobs
+from portal.requests.readers import shelf
+from portal.research import alerts, lists
+from portal.search import search_history
 from tests.support import records, servers
 from tests.support.site import text_of_file
 
@@ -23,7 +27,8 @@ _CODED = ("mode", "arcDocCode", "arcFileCode", "totalDoc", "issuedDate", "startD
 
 @pytest.fixture(params=["embedded", pytest.param("elasticsearch", marks=pytest.mark.thorough)])
 def settings(request):
-    return servers.elasticsearch_settings() if request.param == "elasticsearch" else {}
+    engine = servers.elasticsearch_settings() if request.param == "elasticsearch" else {}
+    return engine | (request.getfixturevalue("mail_server").settings if "mail_server" in request.fixturenames else {})
 
 
 def package(folder, fonds, code, word, mode, text=None):
@@ -48,6 +53,8 @@ def planted(db, archive, office, tmp_path):
     package(folder, "F1", "F1.held", HIDDEN["held"], "")
     package(folder, "F1", "F1.withdrawn", HIDDEN["withdrawn"], "01")
     package(folder, "F2", "F2.closed", HIDDEN["closed"], "01")
+    alerts.turn_on(db, search_history.save(db, office.reader.id, "cầu", "q=cau"))
+    db.commit()
     index_paths(archive, [folder])
     topic = catalogue.create_topic(db, "Cầu")
     topic.published = True
@@ -56,6 +63,13 @@ def planted(db, archive, office, tmp_path):
     access.set_rules(db, records.find(db, "F1"), None, rare=False, text_rule=TextRule.PASSAGES, standing=Standing.NONE)
     records.index(db)
     earlier = office.serve("certified", records.find(db, "F1.withdrawn"), records.find(db, "F1.conditional"))
+    alerts.follow(db, office.reader, records.find(db, "F2"))
+    for code in ("F1.open", "F1.withdrawn", "F1.withdrawn.0000001", "F2", "F2.closed.0000001"):
+        db.flush()
+        lists.add(db, office.reader, records.find(db, code))
+        shelf.add_bookmark(db, office.reader, records.find(db, code), 0, 1, f"chép lại: {records.find(db, code).title}")
+    db.commit()
+    alerts.alert_readers(archive)  # its e-mail is queued, and not yet sent
     access.set_withdrawn(db, records.find(db, "F1.withdrawn"), True, None, "")
     access.close_until(db, records.find(db, "F2"), date(2999, 1, 1), None, "")
     db.commit()
@@ -68,6 +82,9 @@ def public_addresses():
         for path in ("/search", "/api/v1/search", "/api/v1/suggest", "/exports/search.csv"):
             if path != "/exports/search.csv" or text in ("", "cầu"):
                 yield f"{path}?q={text}"
+    for query in ("", "q=cầu", "within=F2", "fonds=F2", "within=F1.withdrawn", f"q={INSIDE[:-1]}"):
+        for path in ("/feed.atom", "/lately-added", "/exports/search.ris", "/exports/search.json"):
+            yield f"{path}?{query}"
     yield from (f"/search/person?name=Lê Văn {name}" for name in ("Sáu", "Bảy", "Tám"))
     yield from ("/search?fonds=F2", "/search?within=F1.withdrawn", "/search?topic=cau", "/search?access=held")
     yield from ("/", "/fonds", "/topics", "/topics/cau", "/search/advanced", "/information", "/sitemap.xml", "/basket")
@@ -77,6 +94,7 @@ def public_addresses():
     for name in ("F1.open", "F1.conditional", "F1.secret", "F1.held", "F1.withdrawn", "F2.closed"):
         for code in (name, f"{name}.0000001"):
             yield from (f"/records/{code}", f"/api/v1/records/{code}")
+            yield from (f"/records/{code}/cite.ris", f"/records/{code}/cite.json", f"/unapi?format=ris&id={code}")
             yield f"/oai?verb=GetRecord&metadataPrefix=oai_dc&identifier=oai:127.0.0.1:{code}"
 
 
@@ -97,6 +115,9 @@ def test_no_public_output_holds_a_planted_word(db, client, signed_in, office, pl
     assert words_found(client, public_addresses()).keys() == {CONTROL}
     own = ["/requests", f"/requests/{planted.code}", f"/requests/{planted.code}/form.pdf", "/account/export"]
     own += ["/account/notices", *(f"/verify/{copy.code}" for copy in office.copies(planted))]
+    own += ["/shelf", "/account/searches", "/account/lists", "/account/lists/1", "/account/lists/for/F2"]
+    own += ["/account/lists/1/cite.ris?notes=1", "/account/lists/1/cite.json?notes=1", "/account/notes?q=zebra"]
+    own += ["/account/notes", *(f"/account/notes/{number}" for number in range(1, 6))]
     assert words_found(signed_in(office.reader), [*own, "/search?q=van ban"]).keys() == {CONTROL}
     for word in (*HIDDEN.values(), INSIDE, PERSONAL, CONTROL):
         answer = client.get(f"/api/v1/search?q={word}").json
@@ -117,6 +138,15 @@ def test_counts_corrections_and_the_people_index_know_only_what_is_public(db, cl
     ]
 
 
+def test_no_alert_or_feed_tells_of_a_planted_word(mail_server, archive, client, planted):
+    mail_server.received.clear()
+    jobs.run_due(archive)
+    (alert,) = [one for one in mail_server.received if one["List-Unsubscribe"]]
+    assert set(re.findall(r"zebra[a-z]+x", alert.get_body().get_content())) == {CONTROL}
+    for word in (*HIDDEN.values(), INSIDE, PERSONAL, CONTROL):
+        assert client.get(f"/feed.atom?q={word}").text.count("<entry>") == (2 if word == CONTROL else 0)
+
+
 def test_no_information_service_holds_a_planted_word(db, signed_in, office, planted):
     downloads = []
     for kind in ("catalogue", "extracts", "synthesis", "statistics"):
@@ -127,7 +157,7 @@ def test_no_information_service_holds_a_planted_word(db, signed_in, office, plan
 
 
 def test_a_hidden_record_answers_exactly_as_a_missing_one(client, planted):
-    for route in ("/records/{}", "/api/v1/records/{}", "/exports/ead/{}.xml"):
+    for route in ("/records/{}", "/api/v1/records/{}", "/exports/ead/{}.xml", "/records/{}/cite.ris", "/unapi?id={}"):
         answers = {
             (r.status_code, r.data) for r in (client.get(route.format(c)) for c in ("F2", "F1.held", "F1.secret", "F9"))
         }

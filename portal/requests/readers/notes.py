@@ -7,6 +7,7 @@ import sqlalchemy as sa
 
 from indexer.messages import BadInput, Message
 from portal import clock, vietnamese
+from portal.access import policy
 from portal.accounts.models import User
 from portal.archive import Db
 from portal.batches import in_batches
@@ -36,18 +37,22 @@ def on_records(db: Db, user: User, record_ids: Collection[int]) -> dict[int, lis
 
 
 def matching(db: Db, user: User, words: str) -> sa.Select[Bookmark]:
-    """Select the reader's notes that have all these words, in their text or their record's title or code.
+    """Select the reader's notes that have all these words, in their text or their record's title.
 
     Accents and case are ignored, and the last word may be only begun. A reader has few enough notes to read them all.
+    A record's code selects the notes on that record and inside it.
     """
     own = shelf.bookmarks_of(user)
     if not words.strip():
         return own
+    if record := policy.find_public(db, words.strip()):
+        inside = sa.or_(Record.id == record.id, Record.parent_id == record.id, Record.fonds_id == record.id)
+        return own.where(Bookmark.record.has(inside))
     wanted = [f" {word} " for word in vietnamese.folded_words(words)[:20]]
     if not wanted:
         return own.where(sa.false())
     wanted[-1] = wanted[-1].rstrip()
-    texts = sa.select(Bookmark.id, Bookmark.note, Record.title, Record.code).join(Record)
+    texts = sa.select(Bookmark.id, Bookmark.note, Record.title).join(Record)
     found = []
     for note_id, *parts in db.execute(texts.where(Bookmark.user_id == user.id)):
         folded = vietnamese.padded("\n".join(parts))

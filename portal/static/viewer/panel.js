@@ -18,6 +18,7 @@ export class Panel {
     document.getElementById("open-find")?.addEventListener("click", () => this.open("find"));
     document.getElementById("find-form")?.addEventListener("submit", (event) => this.find(event));
     document.getElementById("bookmark-form")?.addEventListener("submit", (event) => this.bookmark(event));
+    document.getElementById("note-slip")?.addEventListener("click", () => this.open("this-page"));
     this.root.addEventListener("click", (event) => this.follow(event));
     this.watcher = new IntersectionObserver((entries) => entries.forEach((entry) => this.loadThumbnail(entry)), { rootMargin: "200px" });
     this.tab = stage.words && document.getElementById("find") ? "find" : "thumbnails";
@@ -66,6 +67,10 @@ export class Panel {
     if (signIn) signIn.search = new URLSearchParams({ next: pathname + search });
     document.getElementById("citation").textContent = part.citation.replace("tr. {page}", `tr. ${number}`);
     document.getElementById("bookmarked")?.replaceChildren();
+    this.showNote();
+    for (const link of this.root.querySelectorAll("#citation-files a")) {
+      link.href = `${part.recordAddress}/${link.pathname.split("/").pop()}?${new URLSearchParams({ page: number, file: part.position })}`;
+    }
     const here = this.stage.strip.parts.indexOf(part);
     this.root.querySelectorAll("#contents a").forEach((link, at) => link.setAttribute("aria-current", at === here));
     if (this.isOpen && this.tab === "thumbnails") this.showThumbnails(part, number);
@@ -140,16 +145,37 @@ export class Panel {
     status.textContent = [outcome, cause].filter(Boolean).join(". ");
   }
 
+  /** Shows the reader's note on this page, if they have one: whole in the panel, and its start over the page. */
+  showNote() {
+    const { part, number } = this.stage.current;
+    const notes = [...this.root.querySelectorAll("[data-note]")];
+    notes.forEach((note) => (note.hidden = note.dataset.note !== `${part.code} ${part.position} ${number}`));
+    const [shown, slip] = [notes.find((note) => !note.hidden), document.getElementById("note-slip")];
+    if (!slip) return;
+    slip.hidden = !shown;
+    if (shown) slip.lastChild.textContent = (shown.querySelector(".typed").textContent || shown.querySelector(".hint span").textContent).slice(0, 120);
+  }
+
   async bookmark(event) {
     event.preventDefault();
     if (this.isBookmarking) return;
     this.isBookmarking = true;
     const form = event.target;
-    const body = new URLSearchParams([...new FormData(form), ["quietly", "1"]]);
-    const answer = await fetch(form.action, { method: "POST", body, redirect: "manual" }).catch(() => null);
+    const body = new URLSearchParams(new FormData(form));
+    const sending = fetch(form.action, { method: "POST", body, headers: { Accept: "application/json" }, redirect: "manual" });
+    const saved = await sending.then((answer) => (answer.ok ? answer.json() : null)).catch(() => null);
     this.isBookmarking = false;
-    document.getElementById("bookmarked").textContent = this.say(answer?.status === 204 ? "bookmarked" : "unsaved");
-    if (answer?.status === 204) form.note.value = "";
+    document.getElementById("bookmarked").textContent = saved?.refusal ?? this.say(saved ? "bookmarked" : "unsaved");
+    if (!saved || saved.refusal) return;
+    if (form.note.value === body.get("note")) form.note.value = "";
+    const place = ["code", "position", "page"].map((name) => body.get(name)).join(" ");
+    const notes = document.getElementById("page-notes");
+    const earlier = [...notes.children].find((one) => one.dataset.note === place);
+    const note = earlier ?? notes.appendChild(notes.querySelector("template").content.firstElementChild.cloneNode(true));
+    note.dataset.note = place;
+    note.querySelector(".typed").textContent = saved.note;
+    note.querySelector("a").href = saved.edit;
+    this.showNote();
   }
 }
 

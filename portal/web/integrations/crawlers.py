@@ -28,6 +28,9 @@ _NOT_FOR_CRAWLERS = (
     "verify/",
     "exports/",
     "language/",
+    "lately-added?",
+    "alerts/",
+    "unapi",
 )
 
 

@@ -1,5 +1,6 @@
 """What was lately added, as a page and as an Atom feed. Both take the parameters of a search."""
 
+from collections import defaultdict
 from urllib.parse import urlencode
 
 from flask import Blueprint, render_template, request
@@ -10,6 +11,7 @@ from portal import clock
 from portal.feeds import atom
 from portal.research import arrivals, citations
 from portal.search.question import PARAMETERS, read_question
+from portal.web import record_rows
 from portal.web.context import archive, db
 from portal.web.downloads import send_xml
 from portal.web.language import say
@@ -49,7 +51,10 @@ def lately_added() -> ResponseReturnValue:
     last = max(1, -(-len(ids) // PAGE_SIZE))
     number = min(page_number(), last)
     arrived = arrivals.load(db(), ids[(number - 1) * PAGE_SIZE : number * PAGE_SIZE])
-    return render_template("public/research/lately_added.html", arrived=arrived, number=number, last=last)
+    days = defaultdict(list)
+    for row in record_rows.rows_of(arrived):
+        days[clock.day_of(arrived[row.record])].append(row)
+    return render_template("public/research/lately_added.html", days=days, number=number, last=last)
 
 
 @blueprint.get("/feed.atom")

@@ -61,6 +61,7 @@ class Part(NamedTuple):
         return {
             **{name: getattr(self, name) for name in ("title", "position", "pages", "link", "address")},
             "code": self.record.code,
+            "recordAddress": url_for("catalogue.record", code=self.record.code),
             "sellsPages": self.sells_pages,
             "hasOwnPages": self.has_own_pages,
             "closed": self.closed_pages,
