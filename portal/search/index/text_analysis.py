@@ -19,7 +19,7 @@ from portal.search.personal_text import detection, misreadings, private_numbers
 from portal.search.persons import misread_names, name_keys, people_on_pages, surnames
 
 # Raise it when the rules change, so that the next rebuild studies every text again.
-_RULES = 3
+_RULES = 4
 _MOST_PAGES_UNMAPPED, _LETTERS_PER_COMMIT = 12, 2_000_000
 _PERSON = (Person.record_id, Person.key, Person.name, Person.aliases, Person.born, Person.place)
 

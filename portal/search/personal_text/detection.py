@@ -50,12 +50,13 @@ def matters_in_any_reading(
 ) -> set[tuple[int, str]]:
     """Return what `matters_tied_to_people` finds in the pages as they stand, and with their misreadings undone."""
     found = set(matters_tied_to_people(titles, pages, read, matters))
-    mended_pages, mended_read = list(pages), list(read)
-    for at, (text, _) in enumerate(pages):
-        mended = misreadings.repaired(text, matters)
-        if mended != text:
-            mended_pages[at], mended_read[at] = (mended, vietnamese.padded(mended)), people_on_pages.Page(mended)
-    if mended_pages != list(pages):
+    readings = [misreadings.readings_of(text, matters) for text, _ in pages]
+    for number in range(max(map(len, readings), default=0)):
+        mended_pages, mended_read = list(pages), list(read)
+        for at, its in enumerate(readings):
+            if its:
+                mended = its[min(number, len(its) - 1)]
+                mended_pages[at], mended_read[at] = (mended, vietnamese.padded(mended)), people_on_pages.Page(mended)
         found.update(matters_tied_to_people(titles, mended_pages, mended_read, matters))
     return found
 

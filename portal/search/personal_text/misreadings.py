@@ -12,7 +12,7 @@ from rapidfuzz.distance import Levenshtein
 
 from indexer.encodings import is_syllable
 from portal import vietnamese
-from portal.search.persons import misread_names
+from portal.search.personal_text import damaged_names
 from portal.search.persons.name_syllables import is_name_syllable
 from portal.search.query import syllables
 
@@ -32,11 +32,17 @@ khai minh, khai trừu, khai trì, truy nạ, còn nuôi, con nuối, cơn nuôi
 ngày kinh, năm sính, phẩm nhân, phạm nhận, phẩm nhận, bệnh nhận, đồng chi, đồng thi, động chi, đóng chi, dòng chi,
 chúng mình, chung minh, chứng kinh, cần cước, tuyên phát, tuyến phát, nghiên hút, chấn đoạn, chân đoạn, chắn đoạn,
 mai đám, mái dầm, mặc bệnh, giảng mai, đạo ngũ, đảo ngũ, viêm gân, khuyết tất, khi sinh, khi trừ, khi tử, mục bệnh,
-mốc bệnh, cảnh cao, kinh năm, tinh năm, sinh nấm, ICAO, cách thức, đồng chủ
+mốc bệnh, cảnh cao, kinh năm, tinh năm, sinh nấm, ICAO, cách thức, đồng chủ, họ lên
 """
 _AS_THEY_STAND = frozenset(vietnamese.padded_exactly(one) for one in _EVERYDAY.split(","))
 # From this many letters, one may be wrong in a word that is then no syllable; and even in one that still is.
 _LEAST_FOR_A_WRONG_LETTER, _LEAST_FOR_ANOTHER_SYLLABLE = 5, 7
+# Letters that OCR takes for each other. Such a fault counts in a phrase of any length.
+_LOOK_ALIKES = frozenset(
+    pair
+    for one in ("nm", "nu", "nh", "hb", "hk", "tl", "tf", "ce", "co", "vy", "vu", "gq", "do")
+    for pair in (one, one[::-1])
+)
 _MOST_EXTRA_CHUNKS = 1
 _SAMPLE_NAME = "Nguyễn Văn Mẫu"
 
@@ -57,18 +63,48 @@ def without_hyphens_in_names(text: str) -> str:
     return _HYPHENATED_NAME.sub(spaced, text) if "-" in text else text
 
 
-def repaired(text: str, matters: Sequence[str]) -> str:
-    """Return the text with each misread label or matter spelt right, and each misread name replaced by a plain one."""
-    text = _with_phrases_mended(without_hyphens_in_names(text), _phrases_by_key((*_LABELS, *matters)))
-    for name in sorted(misread_names.sure_names_on(text), key=len, reverse=True):
-        text = text.replace(name, _SAMPLE_NAME)
-    return text
+def readings_of(text: str, matters: Sequence[str]) -> list[str]:
+    """Return the other ways to read a text: with misread labels and matters spelt right, and with plain names.
+
+    There may be several, since what is taken for a name may be a matter, and the reverse.
+    """
+    phrases, spaced = _phrases_by_key((*_LABELS, *matters)), without_hyphens_in_names(text)
+    mended = _with_phrases_mended(spaced, phrases)
+    readings = [mended, _with_plain_names(mended)]
+    if mended != spaced:
+        readings.append(_with_phrases_mended(_with_plain_names(spaced), phrases))
+    return [one for one in dict.fromkeys(readings) if one != text]
+
+
+def _with_plain_names(text: str) -> str:
+    """Return the text with a plain name in the place of each that is misread or oddly written."""
+    parts, done = [], 0
+    for start, end in damaged_names.spans_in(text):
+        # A second space keeps the words that follow in a line of capitals out of the name.
+        parts += [
+            text[done:start],
+            _SAMPLE_NAME,
+            " " if text[end : end + 3].isupper() and text[end - 1].isupper() else "",
+        ]
+        done = end
+    return "".join([*parts, text[done:]])
 
 
 @lru_cache(maxsize=100_000)
 def _key(chunk: str) -> str:
     """Return a chunk without accents, with the letters and figures that OCR confuses as one."""
     return vietnamese.without_accents(chunk.lower()).replace("y", "i").translate(_FIGURES_AS_LETTERS)
+
+
+def _look_alikes_of(phrase: str) -> set[str]:
+    """Return the phrase in small letters, in each form that it has when one letter is read as a similar one."""
+    small = phrase.lower()
+    return {
+        small[:at] + read + small[at + 1 :]
+        for at, letter in enumerate(small)
+        for meant, read in map(tuple, _LOOK_ALIKES)
+        if meant == letter
+    }
 
 
 class _Phrases:
@@ -78,7 +114,11 @@ class _Phrases:
         self.by_key: dict[str, list[str]] = {}
         for phrase in phrases:
             key = _key("".join(vietnamese.words(phrase)))
-            near = {key, key.replace("m", "rn", 1)}
+            near = {
+                key,
+                key.replace("m", "rn", 1),
+                *(_key("".join(vietnamese.words(one))) for one in _look_alikes_of(phrase)),
+            }
             for at in range(len(key) + 1 if len(key) >= _LEAST_FOR_A_WRONG_LETTER else 0):
                 near.add(key[:at] + key[at + 1 :])
                 for letter in string.ascii_lowercase + string.digits:
@@ -126,6 +166,8 @@ def _is_misreading_of(phrase: str, written: str) -> bool:
     is_in_a_name = all(word.istitle() and is_name_syllable(word) for word in found)
     if is_in_a_name or len(found) > len(meant) + _MOST_EXTRA_CHUNKS or re.search(r"[,;:()]|\.\s|\s\d+\s", written):
         return False
+    if " ".join(found).lower() in _look_alikes_of(phrase):
+        return written.isupper() or not phrase.isupper()
     exact = set(map(vietnamese.exact, meant))
     changed = [word for word in found if vietnamese.exact(word) not in exact]
     if not all(is_syllable(word) or (word.isascii() and syllables.is_syllable(word)) for word in changed):

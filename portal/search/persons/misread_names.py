@@ -8,8 +8,6 @@ import string
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
-from rapidfuzz.distance import Levenshtein
-
 from indexer.encodings import is_syllable
 from portal import vietnamese
 from portal.search.persons import surnames
@@ -24,7 +22,7 @@ _NOT_A_LETTER = "?"
 _LOOK_ALIKES = (("m", "rn"), ("m", "in"), ("m", "ni"), ("n", "ri"), ("h", "li"), ("u", "ii"), ("d", "cl"))
 
 # A chunk is what stands between spaces and hyphens, with any sign that OCR made of a letter. Punctuation ends a name.
-_CHUNK = re.compile(r"[^\s\-–,;:()\"“”]*[^\s\-–,;:()\"“”.]|[,;:()\"“”.]")
+CHUNK = re.compile(r"[^\s\-–,;:()\"“”]*[^\s\-–,;:()\"“”.]|[,;:()\"“”.]")
 _SURNAMES_WITHOUT_THEIR_CAPITALS = frozenset(["guyễn", "rần", "oàng", "uỳnh", "ặng", "ùi", "rịnh", "rương"])
 _ABBREVIATION = re.compile(r"[A-ZĐ][B-DF-HJ-NP-TV-XZĐ]+|[IVX]{2,}")
 _ROW_NUMBER = re.compile(r"(?m)^\d+[.,)]")
@@ -40,7 +38,6 @@ _MISREAD_NAME = re.compile(
     r"|[SN]+[SN]n[SN]*|Snn?[SN]{1,2}|[SN]n[SN]{2,3}"  # split into two syllables of names
 )
 _WHOLE_NAME_AND_A_WORD = re.compile(r"S[SNn][SN]+[ln]")
-_SURE_NAME = re.compile(r"S[SNn]{1,2}[FJo][SN]?|S[Fo][SN]{1,2}|[Fo][SNn][SN]{1,2}|SJ|J[SN]?")
 
 
 @lru_cache(maxsize=100_000)
@@ -75,12 +72,9 @@ def _letters_of(chunk: str) -> str:
     return re.sub("[^a-z]", _NOT_A_LETTER, plain)
 
 
-_SURNAME_KEYS = frozenset(map(_letters_of, surnames.COMMON_SURNAMES))
-
-
 def chunks_of(name: str) -> list[str]:
     """Return the parts of a name, as spaces and hyphens divide it."""
-    return [chunk for chunk in _CHUNK.findall(name) if len(chunk) > 1 or chunk.isalnum()]
+    return [chunk for chunk in CHUNK.findall(name) if len(chunk) > 1 or chunk.isalnum()]
 
 
 def key_of(chunks: Sequence[str]) -> str:
@@ -99,36 +93,19 @@ def _stretches_in(run: str) -> list[tuple[int, int]]:
     ]
 
 
-def _stretches(text: str) -> Iterator[tuple[list[str], str]]:
-    """Yield the chunks of each stretch of the text that may be a misread name, with their kinds."""
-    chunks = _CHUNK.findall(_ROW_NUMBER.sub(". ", text))
+def _stretches(text: str) -> Iterator[list[str]]:
+    """Yield the chunks of each stretch of the text that may be a misread name."""
+    chunks = CHUNK.findall(_ROW_NUMBER.sub(". ", text))
     kinds = "".join(map(_kind_of, chunks))
     for run in re.finditer(r"o?[SNCFJ](?:[nlo]{0,3}[SNCFJ])*[nlo]{0,3}", kinds):
         for start, end in _stretches_in(run[0]):
-            yield chunks[run.start() + start : run.start() + end], run[0][start:end]
+            yield chunks[run.start() + start : run.start() + end]
 
 
 def on_page(text: str) -> set[tuple[str, str]]:
     """Return the key and the words of each stretch of a page that may be a misread name."""
-    found = ((key_of(chunks), " ".join(chunks)) for chunks, _ in _stretches(text))
+    found = ((key_of(chunks), " ".join(chunks)) for chunks in _stretches(text))
     return {(key, written) for key, written in found if _SHORTEST_KEY <= len(key) <= _LONGEST_KEY}
-
-
-def sure_names_on(text: str) -> set[str]:
-    """Return the stretches of a page that are surely a person's name, although a part of each is unreadable."""
-    found = set()
-    for chunks, kinds in _stretches(text):
-        is_made_of_syllables = "J" in kinds or max(map(len, chunks)) <= _LONGEST_SYLLABLE
-        if _SURE_NAME.fullmatch(kinds) and is_made_of_syllables and _starts_with_a_surname(chunks[0], kinds[0]):
-            found.add(" ".join(chunks))
-    return found
-
-
-def _starts_with_a_surname(chunk: str, kind: str) -> bool:
-    """Return True if the chunk is at most one letter from a surname or, for joined syllables, begins with one."""
-    if kind == "J":
-        return any(surnames.is_surname(chunk[:length], in_accented_text=True) for length in range(2, _LONGEST_SYLLABLE))
-    return kind == "S" or any(Levenshtein.distance(_letters_of(chunk), surname) <= 1 for surname in _SURNAME_KEYS)
 
 
 def keys_near(name: Sequence[str]) -> set[str]:

@@ -32,6 +32,7 @@ tươi tương tường tưởng tựu tuy tuyên tuyền tuyến tuyển tuyế
 vẻ vệ vi vĩ vị viên viễn viện việt viết vinh vĩnh vịnh vọng vũ vui vương vượng vững vy xá xoan xuân xuyên xuyến xương
 ý yên yến
 """
+FOLDED_NAME_SYLLABLES = frozenset(vietnamese.folded_words(_GIVEN_AND_MIDDLE)) | surnames.FOLDED_SURNAMES
 _WITH_ACCENTS = frozenset(vietnamese.padded_exactly(_GIVEN_AND_MIDDLE).split())
 
 

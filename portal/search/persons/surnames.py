@@ -17,7 +17,7 @@ _OTHERS = (
     "sùng thào vừ mùa lầu"
 )
 _SURNAMES = frozenset(map(vietnamese.exact, f"{_SURE} {_OTHERS}".split()))
-_FOLDED_SURNAMES = frozenset(vietnamese.folded_words(f"{_SURE} {_OTHERS}"))
+FOLDED_SURNAMES = frozenset(vietnamese.folded_words(f"{_SURE} {_OTHERS}"))
 _SURE_SURNAMES = frozenset(
     map(vietnamese.exact, ["nguyễn", "trần", "lê", "huỳnh", "bùi", "đặng", "trịnh", "phan", "võ"])
 )
@@ -77,7 +77,7 @@ def is_surname(word: str, in_accented_text: bool) -> bool:
 
     Its accents count only in a text that has accents.
     """
-    return vietnamese.exact(word) in _SURNAMES if in_accented_text else vietnamese.fold(word) in _FOLDED_SURNAMES
+    return vietnamese.exact(word) in _SURNAMES if in_accented_text else vietnamese.fold(word) in FOLDED_SURNAMES
 
 
 def begins_as_a_name(words: str) -> bool:

@@ -20,12 +20,25 @@ PERSONAL = [
     "Xét thấy Nguyễn Văn Th4nh phạm tội",
     "Xét thấy NguyễnVănThành phạm tội",
     "Nay khai-trừ ông Nguyễn-văn-Thành",
+    *(f"Xét thấy {surname} Văn Thành phạm tội" for surname in ("Trãn", "Trấn", "Trân", "Lé", "Hoàn", "Ng uyễn")),
+    *(f"Xét thấy {name} phạm tội" for name in ("Nguyén Van Thanh", "Nquyễn-văn-Thành", "Trầu Hữu Khoát")),
+    *(f"Xét thấy {name} phạm tội" for name in ("Quàmg Thị Mơ", "Nguyễn văn Thành", "nguyễn văn thành")),
+    *(f"Xét thấy {name} phạm tội" for name in ("Nguyễn\nVăn Thành", "Nguyễn Văn\nThàmh", "Y Blơmg Êban")),
+    *(f"Xét thấy {name} phạm tội" for name in ("Nguyen Van Thamh", "NguyenVan Thanh", "Trấn Ngọc Chắt")),
+    "Xét thấy Nguyen Van Thanh pham toi",
+    *(f"Xét thấy {name} phạm tội" for name in ("uỳnh Đức Nghĩa", "Đỗ Công mợi", "Võ lăn Xuyến", "Quáca Bá Đệ")),
+    "Xét thấy D?ơng Thị Quỳnh phạm tội",
+    "XÉT THẤY TRÃN VĂN THÀNH PHẠM TỘI",
+    *(f"Họ và tên: Lê Văn Tám\n{matter}" for matter in ("đã ly hôm", "nhiễm HIY", "mắc AIOS", "có ám tù")),
 ]
 HARMLESS = [
     "Họ và tên: Lê Văn Tám\nđược cấp tiền ăn từ tháng tư, năm từ 1960",
     "Họ và tên: Lê Văn Tám\ngiữ các chức vụ và đã cảnh báo lũ hợp lý hơn",
     "Danh sách\n1. Lê Văn Tâm Thân\n2. Trần Kỳ Luật\n3. Lò Văn Khải",
     "Kế hoạch phòng chống H1V và bệnh tâm thẩn của tỉnh",
+    "Bộ Công Thương và Sở Văn Hóa hướng dẫn việc xử lý kỷ luật",
+    "ĐĂNG KÝ KINH DOANH và Đô Thị Mới: xử lý văn bản về người phạm tội",
+    "Họ và tên: Lê Văn Tám\ndự Đại hội XIV, làm ở HTV, bị cảm",
 ]
 
 
