@@ -6,7 +6,9 @@ import re
 import struct
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 from email.message import EmailMessage
+from email.utils import format_datetime
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,14 +25,10 @@ _DAMAGE = (OSError, ValueError, LookupError, AttributeError, TypeError, Recursio
 _BLOCKS = ("p", "div", "br", "tr", "li", "h1", "h2", "h3", "h4", "h5", "h6", "blockquote", "table")
 # Outlook's properties, by their numbers in MS-OXPROPS.
 _SUBJECT, _HEADERS, _SENDER, _CC, _TO, _BODY, _HTML = "0037", "007D", "0C1A", "0E03", "0E04", "1000", "1013"
-_ATTACHED_DATA, _ATTACHED_NAMES = "3701", ("3707", "3704", "3001")
-
-
-class Attachment(NamedTuple):
-    """A file that was sent with an e-mail."""
-
-    name: str
-    content: bytes
+_ATTACHED_MESSAGE, _ATTACHED_NAMES = "__substg1.0_3701000D", ("3707", "3704", "3001")
+# Those of a fixed size are in one table, each as its tag, flags and value (MS-OXMSG 2.4).
+_PROPERTIES, _PROPERTIES_HEADER, _PROPERTY = "__properties_version1.0", 32, struct.Struct("<I4xQ")
+_SENT_AT, _DELIVERED_AT = 0x00390040, 0x0E060040
 
 
 class Email(NamedTuple):
@@ -42,7 +40,8 @@ class Email(NamedTuple):
     date: str
     subject: str
     body: str
-    attachments: list[Attachment]
+    # Their names. What they hold is not read.
+    attachments: list[str]
 
 
 def read(path: Path, media_type: str) -> Email:
@@ -65,16 +64,13 @@ def _from_internet_format(content: bytes) -> Email:
     for number, part in enumerate(_parts_of(message), 1):
         name, kind = clean(part.get_filename()), part.get_content_type()
         if kind == EMAIL:
-            forwarded = next(part.iter_parts(), None) or part.get_content()
-            attachments.append(Attachment(f"{name.removesuffix('.eml') or number}.eml", forwarded.as_bytes()))
-            continue
-        payload = part.get_payload(decode=True)
-        payload = payload if isinstance(payload, bytes) else b""
-        if kind in ("text/plain", "text/html") and not name:
-            text = _decoded(payload, part.get_content_charset())
-            bodies.append(_text_of_web_page(text) if kind == "text/html" else text)
+            attachments.append(f"{name.removesuffix('.eml') or number}.eml")
         elif name or part.is_attachment():
-            attachments.append(Attachment(name or str(number), payload))
+            attachments.append(name or str(number))
+        elif kind in ("text/plain", "text/html"):
+            payload = part.get_payload(decode=True)
+            text = _decoded(payload if isinstance(payload, bytes) else b"", part.get_content_charset())
+            bodies.append(_text_of_web_page(text) if kind == "text/html" else text)
     return Email(sender, recipients, copied_to, date, subject, "\n\n".join(bodies), attachments)
 
 
@@ -130,9 +126,24 @@ def _from_outlook(path: Path) -> Email:
 
         attachments = []
         for folder in sorted({f"{names[0]}/" for names in stored.listdir() if names[0].startswith("__attach")}):
-            name = next(filter(None, (clean(text(number, folder)) for number in _ATTACHED_NAMES)), "?")
-            attachments.append(Attachment(name, data(_ATTACHED_DATA, "0102", folder)))
-        date = re.search(r"(?im)^Date: (.+)", text(_HEADERS))
+            name = next(filter(None, (clean(text(number, folder)) for number in _ATTACHED_NAMES)), "")
+            if stored.exists(message := folder + _ATTACHED_MESSAGE):
+                name = f"{name.removesuffix('.msg') or clean(text(_SUBJECT, f'{message}/')) or '?'}.msg"
+            attachments.append(name or "?")
+        in_headers = re.search(r"(?im)^Date: (.+)", text(_HEADERS))
+        date = clean(in_headers[1]) if in_headers else _date_in_properties(stored)
         sender, recipients, copied_to, subject = (clean(text(number)) for number in (_SENDER, _TO, _CC, _SUBJECT))
         body = text(_BODY) or _text_of_web_page(text(_HTML))
-        return Email(sender, recipients, copied_to, clean(date[1]) if date else "", subject, body, attachments)
+        return Email(sender, recipients, copied_to, date, subject, body, attachments)
+
+
+def _date_in_properties(stored: olefile.OleFileIO) -> str:
+    """Return when Outlook says that the message was sent, or else delivered, or "". Sent mail has no Date header."""
+    if stored.get_type(_PROPERTIES) != olefile.STGTY_STREAM:
+        return ""
+    table = stored.openstream(_PROPERTIES).read()[_PROPERTIES_HEADER:]
+    values = dict(_PROPERTY.iter_unpack(table[: len(table) - len(table) % _PROPERTY.size]))
+    for ticks in filter(None, map(values.get, (_SENT_AT, _DELIVERED_AT))):
+        with suppress(OverflowError):
+            return format_datetime(datetime(1601, 1, 1, tzinfo=UTC) + timedelta(microseconds=ticks // 10))
+    return ""

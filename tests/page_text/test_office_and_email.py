@@ -5,6 +5,7 @@ from email.message import EmailMessage
 import pytest
 
 from indexer.messages import Problem
+from portal.access import policy
 from tests.copies.making.office_files import docx
 from tests.support.lists import workbook
 from tests.support.tools import tool
@@ -46,7 +47,9 @@ def test_workbooks_and_text_files_as_people_save_them(take_in, read_all, found):
     ]
 
 
-def test_an_email_is_searched_and_viewed_with_its_attachment_but_not_copied(office, take_in, read_all, found):
+def test_an_email_is_searched_and_viewed_with_the_names_of_its_attachments_but_not_copied(
+    office, take_in, read_all, found
+):
     letter = EmailMessage()
     letter["From"], letter["To"], letter["Bcc"] = "Văn thư <a@example.org>", "b@example.org", "quinzorp@example.org"
     letter["Subject"] = "Mời họp về chợ nổi"
@@ -54,12 +57,32 @@ def test_an_email_is_searched_and_viewed_with_its_attachment_but_not_copied(offi
     letter.add_attachment(typeset(["Danh mục bến phà"]), "application", "pdf", filename="phụ lục.pdf")
     (record,) = take_in({"thu.eml": letter.as_bytes()})
     read_all()
-    assert [found(words) for words in ("chợ nổi", "Sở Công Thương", "bến phà", "quinzorp", "blorvex")] == [
-        *([("thu.eml", [page])] for page in (1, 1, 3)),
+    assert [found(words) for words in ("chợ nổi", "Sở Công Thương", "phụ lục", "quinzorp", "blorvex")] == [
+        *([("thu.eml", [page])] for page in (1, 1, 1)),
         [],
         [],
     ]
     (view,) = office.copies(office.serve("view", record))
-    assert view.files[0].pages == 3
+    assert view.files[0].pages == 1
     with pytest.raises(Problem, match="in a DIP"):
         office.approve(office.ask("plain", record))
+
+
+def test_an_email_does_not_give_away_an_attachment_that_is_a_restricted_record(
+    db, office, signed_in, take_in, read_all, found
+):
+    plan, note, letter = typeset(["Kế hoạch phòng thủ zorblat"]), "Ghi chú blorvex", EmailMessage()
+    letter["From"], letter["Subject"] = "a@example.org", "Gửi kế hoạch"
+    letter.set_content("Kính gửi")
+    letter.add_attachment(plan, "application", "pdf", filename="k.pdf")
+    letter.add_attachment(note)
+    email, *attached = take_in({"thu.eml": letter.as_bytes(), "k.pdf": plan, "n.txt": f"{note}\n".encode()})
+    read_all()
+    for record in attached:
+        record.staff_access = "held"
+    policy.refresh(db, [record.id for record in attached])
+    db.commit()
+    assert (found("zorblat"), found("blorvex")) == ([], [])
+    (view,) = office.copies(office.serve("view", email))
+    text = signed_in(office.reader).get(f"/read/{view.code}/words/1.json").json["text"]
+    assert (view.files[0].pages, "k.pdf" in text, "blorvex" in text) == (1, True, False)

@@ -46,7 +46,7 @@ def prepare_view(source: Path, media_type: str, out_dir: Path, marks: Marks) -> 
         with heic.converted(source, ".jpg") as jpeg:
             return prepare_view(jpeg, "image/jpeg", out_dir, marks)
     if is_an_email(media_type):
-        with emails.as_pdf(source, media_type, marks) as pdf:
+        with emails.as_pdf(source, media_type) as pdf:
             return prepare_view(pdf, PDF, out_dir, marks)
     treatment = treatment_of(media_type)
     if treatment in (Treatment.PDF, Treatment.OFFICE):
