@@ -128,7 +128,8 @@ def _csl_item(settings: Settings, cited: Cited) -> dict[str, Any]:
         "title": _one_line(record.title or record.code),
         "author": [{"literal": _one_line(record.issuer)}] if record.issuer else None,
         "issued": {"date-parts": dates} if dates else record.date_text and {"literal": record.date_text},
-        "genre": _genre(record),
+        # Styles print the number after the genre.
+        "genre": record.type_name if record.number else _genre(record),
         "number": record.number,
         "archive": settings.archive_name,
         "archive_location": location(cited),

@@ -16,6 +16,7 @@ from portal.copies.verification import verify
 from portal.jobs import service as jobs
 from portal.operations.backup import backups
 from portal.requests import lifecycle
+from portal.research import arrivals
 from portal.search.index import indexing
 from portal.settings import load_settings
 from tests.releases import kept, make
@@ -99,3 +100,11 @@ def test_its_backup_is_restored(tmp_path):
         with closing(Archive(settings)) as archive, archive.session() as db:
             assert lost_rows(db, facts) == []
             assert copies.path_of(archive, copies.find_copy(db, facts["certified copy"]).files[0]).exists()
+
+
+def test_what_was_public_is_lately_added_and_saved_searches_alert_nobody(released):
+    db, _ = released
+    public = set(db.scalars(sa.text("SELECT id FROM records WHERE visible")))
+    assert public
+    assert set(arrivals.newest_ids(db, 1000)) == public
+    assert db.execute(sa.text("SELECT query_string FROM saved_searches WHERE NOT alerts")).all() == [("q=cau",)]

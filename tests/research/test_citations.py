@@ -67,6 +67,7 @@ def test_ris_has_the_archive_the_fonds_the_dossier_the_code_and_the_page(client,
 def test_a_citation_processor_prints_them_all(client, record, tmp_path):
     (tmp_path / "a.csl").write_text(STYLE)
     items = json.loads(client.get(f"/records/{record.code}/cite.json?page=2").data)
+    assert (items[0]["genre"], items[0]["number"], items[0]["language"]) == ("Chỉ thị", "49/CT", "vi")
     assert bibliography(items, str(tmp_path / "a.csl")) == [
         f"Ty Thủy lợi | Về chống lụt | August 11, 1971 | Lưu trữ Mẫu | {PLACE}, tr. 2 | F1.01.0000001 | 2"
     ]

@@ -2,6 +2,7 @@
 
 import lxml.html
 import pytest
+import sqlalchemy as sa
 from flask import g, render_template_string
 
 from portal.requests.readers import shelf
@@ -41,3 +42,30 @@ def test_each_tab_of_the_hub_opens_and_marks_itself(db, signed_in):
     for address in tabs:
         page = lxml.html.fromstring(reader.get(address).text)
         assert page.xpath("//nav[@class='tabs my-things']/a[@aria-current='page']/@href") == [address]
+
+
+def test_more_rows_and_notes_take_no_more_queries(archive, db, reader, browser):
+    def queries_after_adding(count):
+        for _ in range(count):
+            record = records.document(db, "Cầu", pages=["a"])
+            lists.add(db, reader, record)
+            shelf.add_bookmark(db, reader, record, 0, 1, "ông nội")
+            db.commit()
+        records.index(db)
+        counts = {}
+        for address in (
+            "/account/lists/1",
+            "/account/lists/1/cite.ris",
+            "/account/notes",
+            "/lately-added",
+            "/feed.atom",
+        ):
+            browser.get(address)
+            statements.clear()
+            assert browser.get(address).status_code == 200
+            counts[address] = len(statements)
+        return counts
+
+    statements = []
+    sa.event.listen(archive.engine, "before_cursor_execute", lambda *arguments: statements.append(arguments[2]))
+    assert queries_after_adding(2) == queries_after_adding(6)
