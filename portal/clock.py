@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 VIETNAM = ZoneInfo("Asia/Ho_Chi_Minh")
+_ENGLISH_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 _shift = ContextVar("shift", default=timedelta())
@@ -52,11 +53,17 @@ def days_from_today(days: int) -> date:
     return today() + timedelta(days=days)
 
 
-def format_day(day: date) -> str:
-    """Format a date as 31/12/2026."""
-    return f"{day.day:02}/{day.month:02}/{day.year}"
+def format_day(day: date, language: str = "vi") -> str:
+    """Format a date as 31/12/2026, or in English as 31 Dec 2026."""
+    return f"{day.day} {format_month(day, language)}" if language == "en" else f"{day.day:02}/{format_month(day)}"
 
 
-def format_time(moment: datetime) -> str:
+def format_month(day: date, language: str = "vi") -> str:
+    """Format a date's month as 12/2026, or in English as Dec 2026."""
+    return f"{_ENGLISH_MONTHS[day.month - 1]} {day.year}" if language == "en" else f"{day.month:02}/{day.year}"
+
+
+def format_time(moment: datetime, language: str = "vi") -> str:
     """Format a moment as 22:00 31/12/2026, in Vietnam's time."""
-    return f"{moment.astimezone(VIETNAM):%H:%M %d/%m/%Y}"
+    local = moment.astimezone(VIETNAM)
+    return f"{local:%H:%M} {format_day(local, language)}"

@@ -48,7 +48,7 @@ CATEGORY = {
     "03": Message("War invalid or sick soldier"),
     "04": Message("Member of the resistance"),
     "05": Message("Person who helped the revolution"),
-    "06": Message("Person who worships a martyr"),
+    "06": Message("Keeper of a fallen soldier's family altar"),
     "07": Message("Pensioner"),
     "08": Message("Person disabled by work or an accident at work"),
     "09": Message("Person with an occupational disease"),

@@ -19,6 +19,7 @@ PREFIX = "PHONGDOC_"
 SETTINGS_FILE = "phongdoc.toml"
 MAPPINGS_FILE = "column-mappings.json"
 LOGO_FILE = "logo.png"
+HOME_PICTURE_FILE = "home-picture.jpg"
 STORE = "store"
 # What administrators have set on the site. It holds secrets, so it lies with the keys.
 CHOSEN_FILE = "keys/chosen-settings.json"

@@ -69,6 +69,7 @@ class User(Base):
     id_number_encrypted: Mapped[str] = mapped_column(default="")
     id_number_digest: Mapped[str] = mapped_column(default="", index=True)
     workplace: Mapped[str] = mapped_column(default="")
+    nationality: Mapped[str] = mapped_column(default="", server_default="")
     category: Mapped[str] = mapped_column(default=ORDINARY_CATEGORY)
     note: Mapped[str] = mapped_column(default="")
     language: Mapped[str] = mapped_column(default="vi")

@@ -35,6 +35,7 @@ class Particulars:
     workplace: str = ""
     category: str = ORDINARY_CATEGORY
     note: str = ""
+    nationality: str = ""
 
 
 class Taken(Conflict):
@@ -71,6 +72,7 @@ def set_particulars(
     user.full_name = " ".join(given.full_name.split())
     user.name_words = vietnamese.padded(given.full_name)
     user.workplace, user.category, user.note = given.workplace, given.category, given.note
+    user.nationality = given.nationality
     if number:
         user.id_number_encrypted = db.archive.keys.encrypt(number)
         user.id_number_digest = db.archive.keys.digest("id number", number)
@@ -369,7 +371,7 @@ def reset_password(db: Db, user: User, password: str) -> None:
     """
     if not user.email_confirmed:  # and so may these details be somebody else's
         user.phone, user.category = None, ORDINARY_CATEGORY
-        user.id_number_encrypted = user.id_number_digest = user.workplace = user.note = ""
+        user.id_number_encrypted = user.id_number_digest = user.nationality = user.workplace = user.note = ""
         forget_second_factor(db, user)
     forget_provider(user)
     confirm_email(db, user)

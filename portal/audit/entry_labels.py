@@ -101,6 +101,8 @@ _ACTS = {
     "search.text read first": Message("A fonds' text to be read first"),
     "search.transcript saved": Message("Transcript saved"),
     "search.proposal declined": Message("A proposed correction declined"),
+    "settings.site page saved": Message("Page of the site saved"),
+    "settings.site page deleted": Message("Page of the site deleted"),
     "settings.glossary entry added": Message("Glossary entry added"),
     "settings.glossary entry removed": Message("Glossary entry removed"),
     "settings.abbreviation added": Message("Abbreviation added"),

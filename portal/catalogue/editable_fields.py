@@ -15,9 +15,10 @@ from portal.catalogue.models import Record
 from portal.catalogue.service import written_dates
 from portal.translation import translate
 
-LONG_FIELDS = ("description", "history", "arrangement", "autograph")
+LONG_FIELDS = ("description", "history", "arrangement", "autograph", "englishSummary")
 USUAL = ("title", "dates", "languages", "type_name", "number", "issuer", "keywords", "retention", "description")
 _TEXTS = ("title", "type_name", "number", "issuer", "keywords", "description", "retention", "date_text")
+_FONDS_NOTES = ("history", "arrangement", "description")
 _DAYS = ("date_from", "date_to")
 _OF_ANY = {"title": Message("Title"), "dates": Message("Date"), "languages": Message("Language")}
 _OF_HOLDINGS = {"issuer": Message("Issued by"), "keywords": Message("Keywords"), "retention": Message("Retention")}
@@ -42,7 +43,8 @@ def correctable(level: Level) -> dict[str, Message]:
     """
     notes = {"description": Message("Notes")}
     if level == Level.FONDS:
-        return _OF_ANY | {"title": Message("Name of the fonds")} | extra_fields.FONDS_FIELDS | notes
+        name = {"title": Message("Name of the fonds")}
+        return _OF_ANY | name | extra_fields.FONDS_FIELDS | notes | extra_fields.ENGLISH_FONDS_FIELDS
     if level == Level.DOSSIER:
         return _OF_ANY | _OF_HOLDINGS | notes | {name: extra_fields.SHOWN_FIELDS[name] for name in _OF_DOSSIERS}
     others = {name: label for name, label in extra_fields.SHOWN_FIELDS.items() if name != "paperFileCode"}
@@ -103,8 +105,8 @@ def write(record: Record, field: str, text: str) -> None:
         record.languages = list(code_lists.languages_of(text))
     elif field == "keywords":
         record.keywords = "; ".join(keywords_of([text]))
-    elif record.level == Level.FONDS and field in LONG_FIELDS:
-        parts = {name: text_of(record, name) for name in ("history", "arrangement", "description")} | {field: text}
+    elif record.level == Level.FONDS and field in _FONDS_NOTES:
+        parts = {name: text_of(record, name) for name in _FONDS_NOTES} | {field: text}
         for name, part in parts.items():
             _write_field(record, name, part)
         record.description = "\n".join(filter(None, parts.values())) if parts["history"] else parts["description"]

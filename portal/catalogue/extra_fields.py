@@ -37,9 +37,11 @@ FONDS_FIELDS = {
     "arrangement": Message("Classification scheme or main groups"),
     "riskRecovery": Message("Backup copy required"),
 }
+# Staff add these to a fonds. English pages show them in place of its name, and above its notes.
+ENGLISH_FONDS_FIELDS = {"englishName": Message("Name in English"), "englishSummary": Message("Summary in English")}
 SEARCHED_FIELDS = frozenset(
     ("eventName", "photoPlace", "recordPlace", "autograph", "inforSign", "archivesNumber", "paperFileCode", "fondsCode")
-)
+).union(ENGLISH_FONDS_FIELDS)
 _PARTS_OF_A_DESCRIPTION = {
     "abstract": Message("Summary"),
     "bioghist": FONDS_FIELDS["history"],

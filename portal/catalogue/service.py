@@ -7,7 +7,7 @@ from datetime import date
 from urllib.parse import quote
 
 import sqlalchemy as sa
-from sqlalchemy.orm import selectinload
+from sqlalchemy.orm import InstrumentedAttribute, selectinload
 
 from indexer import code_lists
 from indexer.enums import Level
@@ -15,7 +15,7 @@ from indexer.messages import BadInput, Message
 from portal import clock, vietnamese
 from portal.archive import Db
 from portal.batches import in_batches
-from portal.catalogue import extra_fields
+from portal.catalogue import extra_fields, vocabularies
 from portal.catalogue.models import Exhibit, IndexChange, Record, Topic, TopicRecord
 from portal.settings import Settings
 
@@ -33,33 +33,35 @@ def public_url(settings: Settings, record: Record) -> str:
     return f"{settings.base_url}/records/{quote(record.code)}"
 
 
-def _written_period(first: date, last: date) -> str | None:
+def _written_period(first: date, last: date, language: str) -> str | None:
     if first == last:
-        return clock.format_day(first)
+        return clock.format_day(first, language)
     if first.day != 1 or first.year != last.year or last.day != calendar.monthrange(last.year, last.month)[1]:
         return None
     if first.month == last.month:
-        return f"{first.month:02}/{first.year}"
+        return clock.format_month(first, language)
     return str(first.year) if (first.month, last.month) == (1, 12) else None
 
 
-def written_dates(record: Record) -> str:
+def written_dates(record: Record, language: str = "vi") -> str:
     """Return the record's dates as text, as precise as they are known: 02/09/2015, 09/2015, 2015, or a span."""
     first, last = record.date_from or record.date_to, record.date_to or record.date_from
     if not first or not last:
         return record.date_text
     if (first.month, first.day, last.month, last.day) == (1, 1, 12, 31) and first.year != last.year:
         return f"{first.year}–{last.year}"
-    return _written_period(first, last) or f"{clock.format_day(first)} – {clock.format_day(last)}"
+    return _written_period(first, last, language) or " – ".join(clock.format_day(day, language) for day in (first, last))
 
 
-def cited_as(record: Record) -> str:
-    """Return a document's type and number, such as "Nghị định số 49/2026/NĐ-CP"."""
-    return (
-        f"{record.type_name} số {record.number}"
-        if record.type_name and record.number
-        else record.number or record.type_name
-    )
+def cited_as(record: Record, language: str = "vi") -> str:
+    """Return a document's type and number, such as "Nghị định số 49/2026/NĐ-CP". The type “Khác” is no name."""
+    is_other = record.type_name == code_lists.DOCUMENT_TYPES[code_lists.OTHER_TYPE]
+    type_name = "" if is_other else vocabularies.in_language(record.type_name, language)
+    if not record.number or not record.type_name:
+        return record.number or type_name
+    if language == "en":
+        return f"{type_name or 'Document'} No. {record.number}"
+    return f"{type_name or 'Văn bản'} số {record.number}"
 
 
 def originality(record: Record) -> str:
@@ -67,7 +69,7 @@ def originality(record: Record) -> str:
     if not record.content:
         return "Tài liệu chưa số hóa" if record.level == Level.DOCUMENT else ""
     stated = code_lists.code_in(code_lists.CONFIDENCE_LEVELS, extra_fields.value_of(record, "confidenceLevel"))
-    return _ORIGINALITY.get(stated or "", "Bản số, chưa xác định mức độ gốc")
+    return _ORIGINALITY.get(stated or "", "Bản điện tử")
 
 
 def citation(settings: Settings, record: Record, page: int | str = "") -> str:
@@ -135,14 +137,18 @@ def records_of(topic: Topic, shown: sa.ColumnElement[bool]) -> sa.Select[Record]
     return members.order_by(Record.date_from, Record.id)
 
 
+def unused_slug(db: Db, column: InstrumentedAttribute[str], title: str, fallback: str) -> str:
+    """Return the last part of an address, made from a title, that no row has in this column yet."""
+    stem = "-".join(re.findall(r"[a-z0-9]+", vietnamese.without_accents(title.lower())))[:80] or fallback
+    taken = set(db.scalars(sa.select(column).where(column.startswith(stem))))
+    return next(slug for slug in (stem, *(f"{stem}-{n}" for n in range(2, len(taken) + 2))) if slug not in taken)
+
+
 def create_topic(db: Db, title: str) -> Topic:
     """Create an unpublished topic, with a unique slug made from its title."""
     if not title:
         raise BadInput(Message("Give the topic a title."))
-    stem = "-".join(re.findall(r"[a-z0-9]+", vietnamese.without_accents(title.lower())))[:80] or "topic"
-    taken = set(db.scalars(sa.select(Topic.slug).where(Topic.slug.startswith(stem))))
-    slug = next(slug for slug in (stem, *(f"{stem}-{n}" for n in range(2, len(taken) + 2))) if slug not in taken)
-    topic = Topic(slug=slug, title=title)
+    topic = Topic(slug=unused_slug(db, Topic.slug, title, "topic"), title=title)
     db.add(topic)
     db.flush()
     return topic

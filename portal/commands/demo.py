@@ -9,7 +9,7 @@ from indexer.messages import Conflict, Message
 from portal import server
 from portal.archive import Archive
 from portal.copies import fonts_and_signer
-from portal.demo import activity, holdings, showpieces
+from portal.demo import activity, holdings, sample_site, showpieces
 from portal.intake.service import index_paths
 from portal.operations import data_folder, logs, serving_checks
 from portal.search.index import indexing
@@ -55,6 +55,7 @@ def build(archive: Archive) -> None:
         activity.add_topics(db)
         activity.add_requests(db)
         showpieces.add_exhibition(db)
+        sample_site.add_pages(db)
         db.commit()
     indexing.catch_up(archive)
 

@@ -19,16 +19,22 @@ def changed_at(settings: Settings) -> int:
         return 0
 
 
-def replace(settings: Settings, stream: IO[bytes]) -> None:
-    """Store an uploaded picture as the logo, shrunk and with no metadata."""
+def redrawn(stream: IO[bytes], side: int, refusal: Message) -> Image.Image:
+    """Return an uploaded picture upright, fitted to a square and with no metadata. Refuse any other file."""
     try:
         with Image.open(stream, formats=("PNG", "JPEG", "WEBP", "GIF", "BMP")) as picture:
             if picture.width * picture.height > _MOST_PIXELS:
                 raise ValueError
-            small = ImageOps.contain(ImageOps.exif_transpose(picture).convert("RGBA"), (_SIDE, _SIDE))
+            small = ImageOps.contain(ImageOps.exif_transpose(picture).convert("RGBA"), (side, side))
     except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
-        raise BadInput(Message("The logo must be a PNG or JPEG picture."), "file") from None
+        raise BadInput(refusal, "file") from None
     small.info.clear()
+    return small
+
+
+def replace(settings: Settings, stream: IO[bytes]) -> None:
+    """Store an uploaded picture as the logo, shrunk and with no metadata."""
+    small = redrawn(stream, _SIDE, Message("The logo must be a PNG or JPEG picture."))
     with finished(settings.data / LOGO_FILE) as draft:
         small.save(draft, "PNG")
 

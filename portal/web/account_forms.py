@@ -75,6 +75,9 @@ class ParticularsForm(forms.Form):
         "personal",
     )
     id_number = forms.text(Message("Number of the document"), 40, autocomplete="off")
+    nationality = forms.text(
+        Message("Nationality"), 100, required=False, hint=Message("If you are not a Vietnamese citizen.")
+    )
     email = forms.text(
         Message("E-mail address"),
         254,
@@ -90,7 +93,7 @@ class ParticularsForm(forms.Form):
 
     def particulars(self, **kept: str) -> Particulars:
         """Return the typed details. `kept` gives values for fields that were taken off the form."""
-        names = ("full_name", "email", "phone", "id_number", "workplace", "category", "note")
+        names = ("full_name", "email", "phone", "id_number", "nationality", "workplace", "category", "note")
         given = {"full_name": "", **kept, **{name: self[name].data for name in names if name in self}}
         return Particulars(**given, id_is_personal="id_kind" in self and self.id_kind.data == "personal")
 

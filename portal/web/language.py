@@ -8,6 +8,8 @@ from flask_babel import Babel, Domain
 
 from indexer.messages import Message
 from portal import translation
+from portal.catalogue import vocabularies
+from portal.web import english_plurals
 
 _VIETNAMESE_SEPARATORS = str.maketrans(",.", ".,")
 
@@ -34,7 +36,16 @@ def language() -> str:
 
 def say(message: Message | str) -> str:
     """Translate a message into this request's language. A plain string is returned as it is."""
-    return translation.translate(message, language()) if isinstance(message, Message) else message
+    if not isinstance(message, Message):
+        return message
+    if language() == "en" and "(s)" in message.template:
+        message = Message(english_plurals.agreeing(message.template, message.values), **message.values)
+    return translation.translate(message, language())
+
+
+def term(stored: str) -> str:
+    """Return a word of one of the circular's closed lists in this request's language."""
+    return vocabularies.in_language(stored, language())
 
 
 def number(value: Any) -> str:

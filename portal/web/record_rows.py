@@ -15,7 +15,7 @@ from portal.catalogue import extra_fields
 from portal.catalogue import service as catalogue
 from portal.catalogue.models import Record
 from portal.web.context import db
-from portal.web.language import say
+from portal.web.language import language, say
 from portal.web.sessions import guests
 
 
@@ -56,12 +56,18 @@ def kind_of(record: Record) -> Message:
     return extra_fields.kind_of(record) or labels.LEVEL[record.level]
 
 
+def name_of(record: Record) -> str:
+    """Return what a record is called on this page: a fonds' English name on an English page, else its title or code."""
+    has_english_name = record.level == Level.FONDS and language() == "en"
+    return (has_english_name and extra_fields.value_of(record, "englishName")) or record.title or record.code
+
+
 def byline(record: Record) -> str:
     """Return the line under a record's title: its citation or kind, its issuer and its dates."""
     parts = (
-        catalogue.cited_as(record) or say(kind_of(record)),
+        catalogue.cited_as(record, language()) or say(kind_of(record)),
         record.issuer,
-        catalogue.written_dates(record),
+        catalogue.written_dates(record, language()),
     )
     return " · ".join(filter(None, parts))
 
@@ -72,11 +78,18 @@ def _published(record: Record, medium: Medium | None) -> tuple[str, str]:
     return url_for("published.viewer", code=record.code), cover
 
 
+def _load_files_of(records: list[Record]) -> None:
+    """Load the files that the documents have not loaded yet, in one go. A row says whether there are any."""
+    if unloaded := [one.id for one in records if one.level == Level.DOCUMENT and "files" not in vars(one)]:
+        catalogue.load_files(db(), unloaded)
+
+
 def rows_of(records: Iterable[Record]) -> list[Row]:
     """Return a row for each record, in the same order."""
     records = list(records)
     address_prefix = url_for("catalogue.record", code="x")[:-1]
     in_basket = guests.in_basket()
+    _load_files_of(records)
     readable = publishing.first_media(db(), records)
 
     def row(record: Record) -> Row:
@@ -84,8 +97,6 @@ def rows_of(records: Iterable[Record]) -> list[Row]:
         outside_basket = "" if record.level == Level.FONDS else "out"
         basket = "in" if record.id in in_basket else outside_basket
         reading, cover = _published(record, readable[record.id]) if record.id in readable else ("", "")
-        return Row(
-            record, record.id, record.code, address, record.title or record.code, byline(record), basket, reading, cover
-        )
+        return Row(record, record.id, record.code, address, name_of(record), byline(record), basket, reading, cover)
 
     return list(map(row, records))

@@ -16,7 +16,7 @@ from portal import clock, labels, translation
 from portal.archive import Archive
 from portal.operations import downtime, logo
 from portal.requests.correspondence import slips
-from portal.web import context, language, navigation, paging, permissions, record_rows
+from portal.web import context, english_plurals, language, navigation, paging, permissions, record_rows
 from portal.web.sessions import session_expiry
 
 _MOST_ADDRESSES = 5000
@@ -31,6 +31,8 @@ def _phrase(chosen: str, text: str) -> tuple[Markup, Markup | None]:
 
 def _gettext(text: str, /, **values: Any) -> Markup:
     pattern, whole = _phrase(language.language(), text)
+    if whole is None and "(s)" in pattern:
+        pattern = Markup(english_plurals.agreeing(pattern, values))
     return pattern % values if whole is None else whole
 
 
@@ -81,6 +83,7 @@ def install(app: Flask, archive: Archive) -> None:
         say=language.say,
         number=language.number,
         money=language.money,
-        day=clock.format_day,
-        time=clock.format_time,
+        day=lambda day: clock.format_day(day, language.language()),
+        time=lambda moment: clock.format_time(moment, language.language()),
+        term=language.term,
     )

@@ -30,7 +30,7 @@ from portal.keys import write_private
 from portal.operations import database_copy, disks
 from portal.operations.backup import increments, package_locations
 from portal.requests import numbering
-from portal.settings import CHOSEN_FILE, LOGO_FILE, MAPPINGS_FILE, SETTINGS_FILE, STORE, Settings
+from portal.settings import CHOSEN_FILE, HOME_PICTURE_FILE, LOGO_FILE, MAPPINGS_FILE, SETTINGS_FILE, STORE, Settings
 
 # A full backup is still of format 1, which release 1.0.0 wrote. An increment is of format 2.
 FORMAT, INCREMENT_FORMAT = 1, 2
@@ -115,7 +115,7 @@ def _files_named_in(snapshot: sa.Engine) -> dict[str, str]:
 
 def _other_files(data: Path) -> list[str]:
     stored = (path for path in (data / STORE).rglob("*") if path.is_file() and not path.name.endswith(".part"))
-    loose = (path for path in (data / MAPPINGS_FILE, data / LOGO_FILE) if path.exists())
+    loose = (path for path in (data / MAPPINGS_FILE, data / LOGO_FILE, data / HOME_PICTURE_FILE) if path.exists())
     checks = (data / "fixity").glob("*.pdf")
     return sorted(path.relative_to(data).as_posix() for path in (*stored, *loose, *checks))
 

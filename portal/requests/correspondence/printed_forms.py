@@ -47,6 +47,7 @@ def request_form(db: Db, request: Request) -> tuple[str, list[Block]]:
     facts = [
         ("Họ và tên", reader.official_name),
         ("Số định danh, giấy tờ tùy thân", id_number_of(db, reader)),
+        ("Quốc tịch", reader.nationality),
         ("Liên hệ", ", ".join(filter(None, (reader.email, reader.phone)))),
         ("Cơ quan công tác", reader.workplace),
         ("Yêu cầu thay mặt", request.official_principal),

@@ -67,7 +67,7 @@ def export(db: Db, user: User, language: str) -> dict[str, Any]:
     proposed = sa.select(TextCorrection, Record.code).join(Record).where(TextCorrection.author_id == user.id)
     return {
         "account": {
-            **_fields(user, "full_name email phone workplace category note state created_at"),
+            **_fields(user, "full_name email phone nationality workplace category note state created_at"),
             "id_number": accounts.id_number_of(db, user),
         },
         "requests": [described(request) for request in db.scalars(requests)],
@@ -152,7 +152,7 @@ def close_account(db: Db, user: User) -> None:
     user.email = user.phone = None
     if not user.was_staff:
         user.full_name = ""
-    user.name_words = user.workplace = user.note = user.password_hash = ""
+    user.name_words = user.nationality = user.workplace = user.note = user.password_hash = ""
     user.id_number_encrypted = user.id_number_digest = ""
     user.state, user.category, user.email_confirmed = AccountState.CLOSED, ORDINARY_CATEGORY, False
     audit.log(db, "account.closed", user.id, f"user {user.id}")

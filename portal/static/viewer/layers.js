@@ -99,14 +99,14 @@ export class PageLayers {
     return this.tiles.get(address);
   }
 
-  /** Marks the words that are sought. Resolves to the page's text, and to where they are. */
+  /** Marks the words that are sought. Resolves to the page's text as HTML, and to where they are. */
   showWords(words) {
     if (this.words !== words || !this.wordsComing) {
       this.words = words;
       this.marks?.forEach((mark) => this.drop(mark));
       this.marks = [];
       const address = `${this.page.part.address}/words/${this.page.number}.json?${new URLSearchParams({ q: words })}`;
-      this.wordsComing = json(address).then(({ text, boxes }) => {
+      this.wordsComing = json(address).then(({ html, boxes }) => {
         // The boxes are of the page without the margin that has the archive's name.
         const own = 1 - this.stage.band / this.page.shape;
         const places = boxes.map(([left, top, right, bottom]) => [left, top * own, right, bottom * own]);
@@ -114,7 +114,7 @@ export class PageLayers {
           const mark = () => L.rectangle(bounds([0, 0, WIDTH, WIDTH]), { className: "found", pane: "marks", interactive: false });
           this.marks = places.map((shares) => this.put(mark(), shares));
         }
-        return { text, places };
+        return { html, places };
       });
       this.wordsComing.catch(() => (this.wordsComing = null));
     }

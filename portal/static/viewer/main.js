@@ -1,6 +1,7 @@
 // The viewer's controls. Without this script the page still turns, through its links.
 
 import { Ended } from "./loading.js";
+import { showText } from "./page_text.js";
 import { addressOf, Panel, showFirstFind } from "./panel.js";
 import { Stage } from "./stage.js";
 
@@ -15,7 +16,7 @@ const stage = new Stage(byId("stage"), setup, new URLSearchParams(location.searc
 const panel = new Panel(stage, say);
 
 function showPlace() {
-  const { part, number, index } = stage.current;
+  const { part, number } = stage.current;
   const place = say("place", { number, last: part.leaves.length });
   const title = byId("title");
   byId("announcer").textContent = title.textContent === part.title ? place : `${part.title}. ${place}`;
@@ -23,9 +24,9 @@ function showPlace() {
   byId("stage").setAttribute("aria-label", place);
   Object.assign(byId("page"), { value: number, max: part.leaves.length });
   byId("last").textContent = part.leaves.length;
-  byId("previous").setAttribute("aria-disabled", index === 0);
-  byId("next").setAttribute("aria-disabled", index === stage.strip.pages.length - 1);
-  byId("page-text").textContent = "";
+  byId("previous").setAttribute("aria-disabled", !stage.strip.beside(stage.current, -1));
+  byId("next").setAttribute("aria-disabled", !stage.strip.beside(stage.current, 1));
+  showText(null);
   panel.showPage();
 }
 
@@ -33,7 +34,7 @@ let settling, isUnsaved;
 function keepPlace() {
   const page = stage.current;
   history.replaceState(null, "", addressOf(page.part, page.number, stage.words));
-  stage.guarded(stage.layersOf(page).showWords(stage.words).then(({ text }) => page === stage.current && (byId("page-text").textContent = text)));
+  stage.guarded(stage.layersOf(page).showWords(stage.words).then(({ html }) => page === stage.current && showText(html)));
   if (!setup.placeAddress || !isUnsaved) return;
   isUnsaved = false;
   const place = { code: page.part.code, position: page.part.position, page: page.number, csrf_token: byId("viewer").dataset.token };
@@ -65,6 +66,7 @@ const actions = {
   larger: () => stage.zoomBy(0.75),
   smaller: () => stage.zoomBy(-0.75),
   fit: () => stage.fit((isWholePage = !stage.isZoomedIn && !isWholePage)),
+  spread: () => byId("spread").setAttribute("aria-pressed", stage.toggleSpread()),
   rotate: () => stage.rotate(),
   "full-screen": () => (document.fullscreenElement ? document.exitFullscreen() : document.documentElement.requestFullscreen()),
 };
@@ -75,6 +77,7 @@ for (const [id, act] of Object.entries(actions)) {
   });
 }
 byId("full-screen").hidden = !document.fullscreenEnabled;
+byId("spread").hidden = stage.isOneSheet;
 byId("go").addEventListener("submit", (event) => {
   event.preventDefault();
   stage.go(stage.current.part.leaves[byId("page").valueAsNumber - 1]);

@@ -16,6 +16,7 @@ export class Panel {
     this.tabs.forEach((tab) => tab.addEventListener("click", () => this.open(tab.dataset.tab)));
     this.opener.addEventListener("click", () => (this.isOpen ? this.close() : this.open(this.tab)));
     document.getElementById("open-find")?.addEventListener("click", () => this.open("find"));
+    document.getElementById("open-text").addEventListener("click", () => this.open("text"));
     document.getElementById("find-form")?.addEventListener("submit", (event) => this.find(event));
     document.getElementById("bookmark-form")?.addEventListener("submit", (event) => this.bookmark(event));
     document.getElementById("note-slip")?.addEventListener("click", () => this.open("this-page"));
@@ -35,12 +36,14 @@ export class Panel {
       tab.setAttribute("aria-pressed", tab.dataset.tab === name);
       document.getElementById(tab.dataset.tab).hidden = tab.dataset.tab !== name;
     }
+    document.getElementById("page-text").hidden = name === "text"; // so that a screen reader has it once
     this.reveal(true);
     this.showPage();
     if (takesFocus) (name === "find" ? document.getElementById("q") : this.tabs.find((tab) => tab.dataset.tab === name)).focus();
   }
 
   close() {
+    document.getElementById("page-text").hidden = false;
     this.reveal(false);
     this.opener.focus();
   }

@@ -28,6 +28,7 @@ export class Stage extends EventTarget {
     this.map.on("moveend", () => this.look(true));
     this.map.on("resize", () => this.resized());
     this.map.on("dblclick", ({ latlng }) => (this.isZoomedIn ? this.fit() : this.zoomBy(1.5, latlng)));
+    this.map.on("click", ({ latlng }) => this.choose(latlng));
     this.map.on("dragstart", () => (this.asked = null));
     this.map.on("zoomanim", () => (this.isZooming = true));
     this.map.on("zoomend", () => {
@@ -43,7 +44,7 @@ export class Stage extends EventTarget {
   /** A document of a single sheet, such as a map, is shown whole. */
   get fitZoom() {
     const { x, y } = this.map.getSize();
-    const across = (Math.min(x, this.isOneSheet ? x : WIDEST_FIT) - 2 * MARGIN) / WIDTH;
+    const across = (Math.min(x, this.isOneSheet || this.strip.isSpread ? x : WIDEST_FIT) - 2 * MARGIN) / this.strip.width;
     const isTall = this.strip.height > 1.2 * WIDTH;
     const down = this.isOneSheet && !isTall ? (y - 2 * MARGIN) / this.strip.height : Infinity;
     return Math.log2(Math.max(Math.min(across, down, isTall ? WIDEST_FIT / WIDTH : Infinity), 0.05));
@@ -70,10 +71,10 @@ export class Stage extends EventTarget {
   limit() {
     const size = this.map.getSize().divideBy(this.scale);
     const margin = MARGIN / this.scale;
-    const across = Math.max((size.x - WIDTH) / 2, margin);
+    const across = Math.max((size.x - this.strip.width) / 2, margin);
     const down = Math.max((size.y - this.strip.height) / 2, margin);
     this.map.setMaxBounds(null);
-    this.map.options.maxBounds = L.latLngBounds([down, -across], [-this.strip.height - down, WIDTH + across]);
+    this.map.options.maxBounds = L.latLngBounds([down, -across], [-this.strip.height - down, this.strip.width + across]);
     this.map.options.minZoom = this.fitZoom - 2;
     this.map.panInsideBounds(this.map.options.maxBounds, { animate: false });
   }
@@ -93,11 +94,11 @@ export class Stage extends EventTarget {
     const [left, top, right, bottom] = this.view;
     const [spotLeft, spotTop] = spot ? page.place(spot) : [(left + right) / 2, 0];
     const pageTop = page.top - MARGIN / this.scale;
-    this.show(this.isZoomedIn ? spotLeft : WIDTH / 2, Math.max(pageTop, spot ? spotTop - (bottom - top) / 2 : -Infinity));
+    this.show(this.isZoomedIn ? spotLeft : this.strip.width / 2, Math.max(pageTop, spot ? spotTop - (bottom - top) / 2 : -Infinity));
   }
 
   turn(by) {
-    this.go(this.strip.pages[this.current.index + by]);
+    this.go(this.strip.beside(this.current, by));
   }
 
   fit(isWholePage = false) {
@@ -105,7 +106,7 @@ export class Stage extends EventTarget {
     const zoom = isWholePage ? Math.min(this.fitZoom, down) : this.fitZoom;
     this.asked = this.current;
     this.map.options.minZoom = zoom - 2;
-    this.show(WIDTH / 2, this.current.top - MARGIN / 2 ** zoom, zoom);
+    this.show(this.strip.width / 2, this.current.top - MARGIN / 2 ** zoom, zoom);
   }
 
   /** The reader keeps their place, and their zoom if they chose one. */
@@ -114,7 +115,7 @@ export class Stage extends EventTarget {
     const wasFitted = Math.abs(this.map.getZoom() - this.lastFitZoom) < 0.1;
     this.lastFitZoom = this.fitZoom;
     this.map.options.minZoom = this.fitZoom - 2;
-    if (wasFitted) this.show(WIDTH / 2, top, this.fitZoom);
+    if (wasFitted) this.show(this.strip.width / 2, top, this.fitZoom);
     else this.show((left + right) / 2, top);
   }
 
@@ -132,6 +133,23 @@ export class Stage extends EventTarget {
     this.strip.layOut();
     this.layers.forEach((layers) => layers.follow());
     this.fit();
+  }
+
+  /** Shows two pages side by side, or one again. Returns true for two. */
+  toggleSpread() {
+    this.strip.isSpread = !this.strip.isSpread;
+    this.strip.layOut();
+    this.layers.forEach((layers) => layers.follow());
+    this.lastFitZoom = this.fitZoom;
+    this.fit();
+    return this.strip.isSpread;
+  }
+
+  /** Of two pages side by side, the one that is clicked is the one that is read, cited and ordered. */
+  choose({ lat, lng }) {
+    if (!this.strip.isSpread) return;
+    this.asked = lng > WIDTH ? this.strip.lastAt(-lat) : this.strip.at(-lat);
+    this.look(true);
   }
 
   zoomBy(steps, around = this.map.getCenter(), animate = true) {

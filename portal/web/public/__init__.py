@@ -3,6 +3,7 @@
 from portal.web.public import (
     accounts,
     alerts,
+    archive_pages,
     catalogue,
     citations,
     exports,
@@ -22,6 +23,7 @@ from portal.web.public import (
 BLUEPRINTS = (
     accounts.blueprint,
     alerts.blueprint,
+    archive_pages.blueprint,
     catalogue.blueprint,
     citations.blueprint,
     exports.blueprint,

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import parse_qs, urlsplit
 
 from flask import Blueprint, abort, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -19,20 +19,21 @@ from portal.requests.fulfilment import grants
 from portal.requests.orders.price_estimates import estimates
 from portal.requests.readers import queries as reader_queries
 from portal.requests.readers import shelf
-from portal.search import service as search
-from portal.search.engines.base import SearchUnavailable
 from portal.search.query import synonyms
-from portal.search.question import read_question
+from portal.search.results import extent, related_records
 from portal.search.results.index_terms import index_terms
 from portal.web import record_rows
 from portal.web.context import archive, db, visitor
 from portal.web.forms import local_path
+from portal.web.language import language
+from portal.web.public import search_result_parts
 from portal.web.paging import paginate
 from portal.web.permissions import Who, allow
 
 blueprint = Blueprint("catalogue", __name__)
-blueprint.add_app_template_filter(service.written_dates, "dates")
-blueprint.add_app_template_filter(service.cited_as, "cited")
+blueprint.add_app_template_filter(lambda record: service.written_dates(record, language()), "dates")
+blueprint.add_app_template_filter(lambda record: service.cited_as(record, language()), "cited")
+blueprint.add_app_template_filter(record_rows.name_of, "name")
 blueprint.add_app_template_filter(record_rows.byline, "byline")
 blueprint.add_app_template_filter(record_rows.kind_of, "kind")
 blueprint.add_app_template_filter(extra_fields.notes_under_headings, "headed_notes")
@@ -58,24 +59,10 @@ def home() -> ResponseReturnValue:
         "public/catalogue/home.html",
         fonds=fonds,
         counts=service.documents_counted(db(), fonds.rows, policy.PUBLIC),
-        holdings=_holdings(),
+        holdings=extent.of_holdings(db()),
         topics=topics[::-1][:6],
         published=access_queries.newest_published(db(), _PUBLISHED_SHOWN),
     )
-
-
-def _holdings() -> dict[str, Any]:
-    """Return the counts of records by level and medium, and their span of years.
-
-    The search engine counts them, since it is quick at any size. The page does without them if it is unavailable.
-    """
-    try:
-        facets = search.search(db(), read_question({}), limit=0).facets
-    except SearchUnavailable:
-        return {}
-    counts = {one.value: one.count for name in ("level", "medium") for one in facets[name]}
-    first_and_last = facets["year"][:1] + facets["year"][-1:]
-    return counts | {"years": "–".join(dict.fromkeys(one.value for one in first_and_last))}
 
 
 @blueprint.get("/fonds")
@@ -126,13 +113,21 @@ def record(code: str) -> ResponseReturnValue:
     else:
         priced = page.rows
     views = reader_queries.live_views_inside(db(), user, found)
+    results = _results_that_led_here(found)
+    summary = extent.of_fonds(db(), found) if found.level == Level.FONDS else None
     return render_template(
         "public/catalogue/record.html",
         record=found,
         page=page,
         holding=service.with_contents(db(), page.rows, policy.PUBLIC) if is_a_tree else None,
         neighbours=service.neighbours(db(), found, policy.PUBLIC),
-        results=_results_that_led_here(found),
+        results=results,
+        sought=_words_sought_in(results),
+        summary=summary,
+        bars=_year_bars(summary) if summary else [],
+        english_summary=extra_fields.value_of(found, "englishSummary") if language() == "en" else "",
+        related=related_records.related_to(db(), found) if found.level != Level.FONDS else [],
+        own_address=service.public_url(settings, found),
         topics=catalogue_queries.published_topics_containing(db(), found),
         dublin_core=dublin_core.elements(settings, found),
         asked=grants.open_items(db(), user, found) if user else [],
@@ -142,6 +137,23 @@ def record(code: str) -> ResponseReturnValue:
         estimates=estimates(db(), priced) if priced and found.level != Level.FONDS else [],
         standing=auto_approval.standing_approval_for(found),
     )
+
+
+def _year_bars(summary: extent.FondsSummary) -> list[tuple[str, str, str, float]]:
+    """Return the chart of a fonds' years. Each column leads to a search for that year's records."""
+    question = summary.broken_down.plan.question
+
+    def address(*years: tuple[str, str]) -> str:
+        limits: dict[str, Any] = {"within": question.within, **question.filters, **dict(years)}
+        return url_for("search.results", **limits)
+
+    return search_result_parts.year_bars(summary.broken_down, address)
+
+
+def _words_sought_in(results: str | None) -> str | None:
+    """Return the words of the search at this address, so that the viewer opens at them."""
+    arguments = parse_qs(urlsplit(results or "").query)
+    return next(iter(arguments.get("q", []) + arguments.get("name", [])), None)
 
 
 def _results_that_led_here(record: Record) -> str | None:

@@ -63,4 +63,4 @@ def object_to() -> ResponseReturnValue:
         "If a record names you or your relative, you can ask us to restrict it. We may ask who you are. "
         "You get a code with which to read our answer."
     )
-    return _page(FeedbackKind.OBJECTION, ObjectionForm, Message("This record names me, and I object"), lead)
+    return _page(FeedbackKind.OBJECTION, ObjectionForm, Message("Report a privacy concern"), lead)

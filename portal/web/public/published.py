@@ -6,6 +6,7 @@ from flask.typing import ResponseReturnValue
 from indexer.enums import Level, is_recording
 from indexer.messages import Message
 from portal.access import policy, publishing
+from portal.catalogue import service as catalogue
 from portal.catalogue.models import File, Record
 from portal.copies import page_images
 from portal.feeds import iiif
@@ -95,6 +96,25 @@ def viewer(code: str) -> ResponseReturnValue:
 
 
 page_routes.add_routes(blueprint, "/published/<int:record_id>/<int:position>", opened, Who.MACHINES)
+
+
+@blueprint.get("/records/<path:code>/text.txt")
+@allow(Who.ANYONE)
+@slow
+def whole_text(code: str) -> ResponseReturnValue:
+    """Send a published document's text as one file: its citation, then each page under its number."""
+    record = policy.find_public(db(), code) or abort(404)
+    if record.level != Level.DOCUMENT or not policy.is_published(record):
+        abort(404)
+    parts = [catalogue.citation(archive().settings, record)]
+    for file in publishing.viewable_files(record):
+        shown = _showing(record, file.position)
+        if file.position:
+            parts.append(f"[{say(Message('Attachment %(number)s', number=file.position))}]")
+        for page in range(1, shown.view.pages + 1):
+            parts.append(f"[{say(Message('Page %(number)s', number=page))}]\n{shown.text(page)}")
+        parts += [cue.text for cue in shown.cues]
+    return Response("\n\n".join(parts) + "\n", mimetype="text/plain")
 
 
 @blueprint.get("/covers/<path:code>")

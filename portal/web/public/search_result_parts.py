@@ -1,8 +1,8 @@
 """The parts of a results page that repeat: its hits and its facets."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flask import url_for
 from markupsafe import Markup, escape
@@ -10,14 +10,14 @@ from markupsafe import Markup, escape
 from indexer.messages import Message
 from indexer.page_text import transcripts
 from portal import labels, vietnamese
-from portal.access import policy
+from portal.access import policy, publishing
 from portal.copies import page_ranges
 from portal.copies.models import Kind
 from portal.requests.fulfilment import grants
 from portal.search.results import page_matches
 from portal.search.service import MOST_PAGES_NAMED, Hit, Results
 from portal.web.context import db, visitor
-from portal.web.language import number, say
+from portal.web.language import number, say, term
 from portal.web.paging import links_without
 from portal.web.record_rows import Row, rows_of
 
@@ -79,6 +79,13 @@ def notes(found: Results) -> list[Notes]:
     # A copy of a few pages is no grant on the rest.
     granted = {source.record_id for copy in held for source in copy.sources if not source.pages}
     granted |= policy.with_passages_for_all(db(), [hit.record for hit in placed])
+    published = {
+        (hit.record.id, file.position)
+        for hit in placed
+        if policy.is_published(hit.record)
+        for file in publishing.viewable_files(hit.record)
+    }
+    granted |= {hit.record.id for hit in placed if (hit.record.id, hit.places[0].position) in published}
     shown = {hit.record.id: hit.places[0] for hit in placed if hit.record.id in granted}
     passages = page_matches.passages(db(), shown, found.plan.marked_words | _misread_words(found, shown))
     views = {
@@ -90,10 +97,14 @@ def notes(found: Results) -> list[Notes]:
         name = str(place.page) if second is None else transcripts.clock_time(second)
         if place.position:
             name = escape(say(Message("%(page)s of attachment %(number)s", page=name, number=place.position)))
-        if not (view := views.get((hit.record.id, place.position))):
+        at: dict[str, Any] = {"page": place.page if second is None else None, "t": second}
+        at["q"] = " ".join(found.plan.words)
+        if view := views.get((hit.record.id, place.position)):
+            address = url_for("reading.viewer", code=view, **at)
+        elif (hit.record.id, place.position) in published:
+            address = url_for("published.viewer", code=hit.record.code, file=place.position or None, **at)
+        else:
             return name
-        page = place.page if second is None else None
-        address = url_for("reading.viewer", code=view, page=page, t=second, q=" ".join(found.plan.words))
         return Markup('<a class="page-link" href="{}">{}</a>').format(address, name)
 
     def notes_for(hit: Hit) -> Notes:
@@ -126,25 +137,26 @@ def _escaped(label: str) -> str:
 
 
 def facet_links(found: Results) -> Iterator[tuple[Message, list[Markup]]]:
-    """Yield each facet's heading, with its links as ready HTML.
+    """Yield each facet's heading, with its links as ready HTML. A facet with one value offers no choice, and is left out.
 
     There are up to 180 links, which would take a fifth of the page's time in a template.
     """
     for name, (heading, names) in FACETS.items():
-        if found.facets[name] and name not in found.plan.question.filters:
+        if len(found.facets[name]) > 1 and name not in found.plan.question.filters:
             address = links_without("page", name, for_html=True)
             links = []
             for one in found.facets[name]:
-                label = _escaped(say(names.get(one.value, one.label)))
+                label = _escaped(term(one.label) if name == "type" else say(names.get(one.value, one.label)))
                 words = f'<span>{label}</span><span class="muted">{number(one.count)}</span>'
                 links.append(Markup(f'<li><a rel="nofollow" href="{address((name, one.value))}">{words}</a></li>'))
             yield heading, links
 
 
-def year_bars(found: Results) -> list[tuple[str, str, str, float]]:
+def year_bars(found: Results, address: Callable[..., str] | None = None) -> list[tuple[str, str, str, float]]:
     """Return the bars of the chart of years, or of decades if there are too many years.
 
-    Each is its link, its label, its count, and its length as a percentage of the longest.
+    Each is its link, its label, its count, and its length as a percentage of the longest. `address` builds a link
+    from pairs of name and value; without it, the links narrow this page's search.
     """
     question = found.plan.question
     first = question.first_day.year if question.first_day else 0
@@ -154,7 +166,7 @@ def year_bars(found: Results) -> list[tuple[str, str, str, float]]:
     if len(bars) > _MOST_YEAR_BARS:
         decades = ((int(bar.value), bar.count) for bar in found.facets["decade"])
         bars = [(max(start, first), min(start + 9, last), n) for start, n in decades if first - 9 <= start <= last]
-    address = links_without("page", "from", "to")
+    address = address or links_without("page", "from", "to")
     longest = max((count for _, _, count in bars), default=1)
     return [
         (

@@ -60,7 +60,7 @@ def opened(code: str) -> ShownFile:
         source.record,
         page_images.view_of(archive(), copy),
         source.position,
-        # The words of a conditional record are for staff only.
+        # Only staff search the words of a conditional record.
         text_of=source.sha256 if source.record.text_searchable else "",
         watermark=watermark_for(user(), _request_code(copy)),
         closed_pages=source.closed_pages,

@@ -25,6 +25,7 @@ from portal.requests.fulfilment import dip_offers, remakes_and_refunds, stopped_
 from portal.requests.models import Request, State, Upload
 from portal.requests.orders import attachments, missing_files, reordering
 from portal.requests.readers import feedback
+from portal.requests.fulfilment import progress
 from portal.web.context import archive, db, user
 from portal.web.downloads import send_bytes, send_pdf, send_slip
 from portal.web.forms import back, commit_and_redirect, valid_or_abort
@@ -36,6 +37,7 @@ from portal.web.permissions import Who, allow
 from portal.web.qr import qr_code
 
 blueprint = Blueprint("requests", __name__)
+blueprint.add_app_template_filter(progress.step_reached, "step_reached")
 blueprint.add_app_template_filter(request_actions.shown_state)
 blueprint.add_app_template_filter(stopped_items.shown_states)
 blueprint.add_app_template_filter(ready_notice.timeline_of)

@@ -14,7 +14,7 @@ from portal.web.staff.admin import (
     statistics,
     working_days,
 )
-from portal.web.staff.catalogue import corrections, exhibitions, preview, records, restrictions
+from portal.web.staff.catalogue import corrections, exhibitions, preview, records, restrictions, site_pages
 from portal.web.staff.counter import copy_register, handing_over, printing, request_entry, signing_desk
 from portal.web.staff.intake import runs_and_lists, submission_columns, submission_uploads, submissions
 from portal.web.staff.money import cashier, receipts, statements, unmatched_payments
@@ -60,6 +60,7 @@ BLUEPRINTS = (
     restrictions.blueprint,
     information_results.blueprint,
     signing_desk.blueprint,
+    site_pages.blueprint,
     statements.blueprint,
     submission_columns.blueprint,
     submission_uploads.blueprint,

@@ -20,7 +20,7 @@ from portal.fees import queries as fee_queries
 from portal.fees import tariff as tariffs
 from portal.intake.models import Submission
 from portal.intake.upkeep import corrections
-from portal.operations import downtime, logo, site_settings
+from portal.operations import downtime, home_picture, logo, site_settings
 from portal.reports import service as reports
 from portal.reports.models import Result
 from portal.requests import queries as request_queries
@@ -35,6 +35,8 @@ from portal.web.language import say
 from portal.web.staff.admin import settings_forms
 from portal.web.staff.catalogue.corrections import input_of
 from portal.web.staff.intake import submission_forms
+from portal.web.staff.catalogue.site_pages import PAGE_FIELDS, PageForm
+from portal.website import pages as website_pages
 
 Parts = dict[str, Part]
 _LONGEST_LABEL = 60
@@ -197,7 +199,7 @@ def exhibit(exhibit_id: int) -> Parts:
 def account_details(user_id: int) -> Parts:
     """Describe the particulars that staff correct. The number of the document is never shown."""
     person = db().get_one(User, user_id)
-    names = ("full_name", "email", "phone", "workplace", "category", "note")
+    names = ("full_name", "email", "phone", "nationality", "workplace", "category", "note")
     number = fact(Message("Number of the document"), "••••••", person.id_number_digest)
     return _of_form(CorrectionForm(formdata=None, obj=person), names) | {"number": number}
 
@@ -260,6 +262,18 @@ def archive_logo() -> Parts:
     """Describe the logo."""
     stamp = logo.changed_at(db().settings)
     return {"logo": fact(Message("Logo"), _yes_or_no(stamp), stamp)}
+
+
+def picture_on_home_page() -> Parts:
+    """Describe the picture on the home page."""
+    stamp = home_picture.changed_at(db().settings)
+    return {"picture": fact(Message("Picture on the home page"), _yes_or_no(stamp), stamp)}
+
+
+def site_page(page_id: int) -> Parts:
+    """Describe a page of the archive's site. There is nothing once it is deleted."""
+    found = website_pages.find(db(), page_id)
+    return _of_form(PageForm(formdata=None, obj=found), PAGE_FIELDS) if found else {}
 
 
 def signer_key() -> Parts:

@@ -30,6 +30,8 @@ GUARDED: dict[str, Snapshot] = {
     "restrictions.lift": form_snapshots.record_access,
     "results.decide": form_snapshots.result_to_approve,
     "results.save": form_snapshots.result,
+    "site_pages.change": form_snapshots.site_page,
+    "site_pages.change_picture": form_snapshots.picture_on_home_page,
     "submissions.check": form_snapshots.submission_defaults,
     "texts.edit": form_snapshots.wording,
     "texts.listing": form_snapshots.downtime_notice,
@@ -52,7 +54,7 @@ CHECKED_BY_THEIR_RULE = {
 OVERWRITE_NOTHING = {
     *("abbreviations.delete", "abbreviations.listing", "wording.delete", "wording.listing"),
     *("glossary.delete", "glossary.listing", "text_progress.read_again", "text_progress.read_first"),
-    *("personal_text.add_matter", "personal_text.remove_matter"),
+    *("personal_text.add_matter", "personal_text.remove_matter", "site_pages.add", "site_pages.delete"),
     *("curation.change_members", "curation.create_topic", "exhibitions.publish", "results.add"),
     *("restrictions.approved_list", "restrictions.forget_code", "restrictions.pages"),
     *("counter.serve", "people.create", "queue.take_up", "queue.write", "statements.start"),

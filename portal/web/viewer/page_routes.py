@@ -103,14 +103,15 @@ def pages(shown: ShownFile) -> Response:
 
 
 def words(shown: ShownFile, page: int) -> Response:
-    """Send a page's text for a screen reader, and the boxes around the words in `?q=`."""
+    """Send a page's text plain and as marked HTML, and the boxes around the words in `?q=`."""
     _require(shown, page)
     boxes: list[Any] = []
     if shown.finder and page not in shown.closed_pages:
         boxes = page_images.recognised_boxes(db(), shown.text_of, page, shown.finder)
         if not boxes and shown.view.media_type == PDF:
             boxes = pdf_rendering.boxes_on(shown.view.path, page, shown.finder)
-    return jsonify(text=shown.text(page), boxes=[[round(side, 4) for side in box] for box in boxes])
+    text = shown.text(page)
+    return jsonify(text=text, html=shown.marked(text), boxes=[[round(side, 4) for side in box] for box in boxes])
 
 
 def captions(shown: ShownFile) -> Response:

@@ -32,14 +32,14 @@ def watermark_for(user: User, *more: str) -> str:
 
 @dataclass
 class ShownFile:
-    """A file that this visitor may look at, with its watermark, its closed pages, and whether its text is offered."""
+    """A file that this visitor may look at, with its watermark, its closed pages, and whether its text is searched."""
 
     # What its pictures' addresses start with.
     address: str
     record: Record
     view: PreparedView
     position: int = 0
-    # The SHA-256 of the original file, if this visitor may have its text.
+    # The SHA-256 of the original file, if this visitor may search its text.
     text_of: str = ""
     watermark: str = ""
     closed_pages: Sequence[int] = ()
@@ -76,14 +76,15 @@ class ShownFile:
         return page_matches.marked(text, self.plan.marked_words if self.plan else ())
 
     def text(self, page: int) -> str:
-        """Return a page's text. It is a notice for a closed page, and empty if the text is not offered."""
+        """Return a page's text, or a notice for a closed page. Whoever may read a page may have its text."""
         if page in self.closed_pages:
             return say(Message("The archive has closed this page."))
-        return page_images.text_of(db(), self.text_of, page) if self.text_of else ""
+        digest = self.original or self.text_of
+        return page_images.text_of(db(), digest, page) if digest else ""
 
     @cached_property
     def plan(self) -> Plan | None:
-        """The search plan for the words in `?q=`, or None. Whoever may have a file's text may search it."""
+        """The search plan for the words in `?q=`, or None. A file without `text_of` is not searched."""
         typed = request.args.get("q", "") if self.text_of else ""
         return search.plan_for(db(), read_question({"q": typed}), granted=[self.record.id]) if typed else None
 
