@@ -24,6 +24,7 @@ from benchmarks.growth import (
     services,
     submissions,
     upkeep,
+    website,
 )
 from benchmarks.growth.site import Site, open_site
 
@@ -60,6 +61,7 @@ SCENARIOS: Sequence[Scenario] = (
     page_text.correct_pages,
     page_text.transcribe,
     page_text.edit_the_glossary,
+    website.write_pages,
     upkeep.open_plain_pages,
     upkeep.read_under_a_standing_approval,
     upkeep.manage_accounts,

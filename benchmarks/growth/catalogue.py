@@ -54,7 +54,7 @@ def publish(site: Site) -> None:
     middle = documents[site.size // 2]
     guest.get("published.manifest", "published.cover", code=LARGE)
     guest.get("published.viewer", case="dossier", status=302, code=LARGE)
-    guest.get("published.viewer", code=middle.code)
+    guest.get("published.viewer", "published.whole_text", code=middle.code)
     page = FIRST_PAGE | {"record_id": middle.id}
     guest.get("published.content", "published.pages", "published.words", **page)
     guest.get("published.information", "published.tile", **page)

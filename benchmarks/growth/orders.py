@@ -98,6 +98,7 @@ def order_copies(site: Site) -> None:
     staff.get("trials.show", "trials.content", "trials.pages", "trials.words", **trial)
     staff.get("trials.information", "trials.tile", **trial)
     staff.get("trials.to_information", status=303, **trial)
+    staff.get("trials.captions", status=404, **trial)  # a PDF has none
     staff.post("trials.again", **trial)
     _approve_and_pay(site, request, "copies")
     require_states(site, request, "ready")

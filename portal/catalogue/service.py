@@ -50,7 +50,9 @@ def written_dates(record: Record, language: str = "vi") -> str:
         return record.date_text
     if (first.month, first.day, last.month, last.day) == (1, 1, 12, 31) and first.year != last.year:
         return f"{first.year}–{last.year}"
-    return _written_period(first, last, language) or " – ".join(clock.format_day(day, language) for day in (first, last))
+    return _written_period(first, last, language) or " – ".join(
+        clock.format_day(day, language) for day in (first, last)
+    )
 
 
 def cited_as(record: Record, language: str = "vi") -> str:

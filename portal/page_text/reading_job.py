@@ -1,7 +1,7 @@
 """The job that judges a file's pages, runs OCR on those that fail, and reads Office files and e-mails."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
@@ -44,6 +44,7 @@ class _Source(NamedTuple):
 class _Turn(NamedTuple):
     """What one turn at a file found: each page's outcome, or why the page could not be read."""
 
+    sha256: str
     page_count: int
     outcomes: dict[int, Outcome]
     faults: dict[int, Message]
@@ -58,17 +59,13 @@ def read_scan(archive: Archive, file_id: int) -> None:
     with archive.transaction() as db:
         reading_queue.queue_next(db)
     started = time.monotonic()
-    with archive.session() as db:
-        unread = db.get(UnreadScan, file_id)
-        try:
-            turn = _take_a_turn(db, unread) if unread and unread.waiting_count else None
-        except Problem as problem:
-            db.rollback()
-            _note_failure(archive, file_id, problem)
-        else:
-            if unread and turn:
-                db.commit()
-                _store(archive, file_id, unread.file.sha256, turn, time.monotonic() - started)
+    try:
+        turn = _take_a_turn(archive, file_id)
+    except Problem as problem:
+        _note_failure(archive, file_id, problem)
+    else:
+        if turn:
+            _store(archive, file_id, turn, time.monotonic() - started)
     with archive.transaction() as db:
         reading_queue.queue_next(db, finished=file_id)
 
@@ -78,12 +75,18 @@ def _parser(_archive: Archive) -> Workers:
     return Workers(1)
 
 
-def _take_a_turn(db: Db, unread: UnreadScan) -> _Turn:
+def _take_a_turn(archive: Archive, file_id: int) -> _Turn | None:
+    with archive.session() as db:
+        unread = db.get(UnreadScan, file_id)
+        return _read_pages(db, unread, db.commit) if unread and unread.waiting_count else None
+
+
+def _read_pages(db: Db, unread: UnreadScan, end_transaction: Callable[[], None]) -> _Turn:
     file, archive = unread.file, db.archive
     if is_a_photograph(file.record.fields):
-        return _Turn(file.pages or 0, {}, {}, set(range(1, (file.pages or 1) + 1)))
+        return _Turn(file.sha256, file.pages or 0, {}, {}, set(range(1, (file.pages or 1) + 1)))
     engines = reading_queue.ocr_engines_in_use(db.settings)
-    turn = _Turn(0, {}, {}, set(text_corrections.in_force(db, [file.sha256]).get(file.sha256, ())))
+    turn = _Turn(file.sha256, 0, {}, {}, set(text_corrections.in_force(db, [file.sha256]).get(file.sha256, ())))
     with _source_of(archive, file) as source:
         end = time.monotonic() + _SECONDS_FOR_A_TURN
         pending = range(1, source.pages + 1) if unread.unread_pages is None else unread.unread_pages
@@ -91,7 +94,7 @@ def _take_a_turn(db: Db, unread: UnreadScan) -> _Turn:
             one for one in (*pending, *(unread.pages_for_ocr if engines else ())) if one not in turn.corrected
         ):
             stored = db.execute(sa.select(PageText.text, PageText.boxes).filter_by(file_id=file.id, page=page)).first()
-            db.commit()  # no transaction stays open while a page is read
+            end_transaction()  # none stays open while a page is read
             known = ReadPage(stored.text, stored.boxes or b"") if stored else _NOTHING
             seconds = limits.FILE_SECONDS + 2 * PAGE_SECONDS * len(engines)
             try:
@@ -116,11 +119,11 @@ def _source_of(archive: Archive, file: File) -> Iterator[_Source]:
             yield _Source(original, file.media_type, file.pages or 0)
 
 
-def _store(archive: Archive, file_id: int, sha256: str, turn: _Turn, seconds: float) -> None:
+def _store(archive: Archive, file_id: int, turn: _Turn, seconds: float) -> None:
     with archive.transaction() as db:
         db.take_lock(policy.CATALOGUE_LOCK)
         unread = db.get(UnreadScan, file_id)
-        if unread is None or unread.file.sha256 != sha256:  # it was replaced, destroyed or made secret meanwhile
+        if unread is None or unread.file.sha256 != turn.sha256:  # it was replaced, destroyed or made secret meanwhile
             return
         file = unread.file
         if is_laid_out_by_us(file.media_type):

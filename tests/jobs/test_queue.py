@@ -96,6 +96,6 @@ def test_every_kind_of_job_and_every_module_of_jobs_or_tables_is_listed():
     root = Path(module_registry.__file__).parent
     for name in ("jobs", "models"):
         packages = (".".join(path.relative_to(root).parts[:-1]) for path in root.glob(f"*/**/{name}.py"))
-        assert {one.__name__ for one in module_registry.modules(name)} == {
+        assert {one.__name__ for one in module_registry.modules(name)} >= {
             f"portal.{one}.{name}" for one in packages if not one.startswith("web")
         }

@@ -81,7 +81,7 @@ def test_its_reader_signs_in_and_finds_everything(released):
     assert {page: client.get(page).status_code for page in pages} == dict.fromkeys(pages, 200)
     assert client.get("/uploads/1").data == photo()
     found = {word: client.get("/api/v1/search", query_string={"q": word}).json["total"] for word in ("bridge", "hush")}
-    assert found == {"bridge": 1, "hush": 0}
+    assert found == {"bridge": 2, "hush": 0}  # the second is the photograph of a "cầu"
 
 
 def test_a_job_that_was_waiting_makes_its_copy(tmp_path, engine, _test_key):

@@ -31,6 +31,8 @@ from portal.requests.payments import incoming_transfers
 from portal.requests.readers import feedback, shelf
 from portal.research import alerts, lists
 from portal.search import search_history
+from portal.website import pages as website_pages
+from portal.website.models import PageKind
 from tests.support import records
 from tests.support.lists import DECREE_30, workbook
 from tests.support.orders import photo
@@ -57,6 +59,7 @@ class Everything:
         conditional, held = (records.document(db, pages=["a"], access=mode) for mode in ("conditional", "held"))
         self.topic = catalogue.create_topic(db, "Cầu đường")
         self.topic.published = True
+        website_pages.save(db, website_pages.TypedPage(PageKind.NEWS, "Cầu đường", "Tin mới.", published=True), None)
         catalogue.set_membership(db, self.topic, [self.record, held], True)
         self.published = records.document(db, "Ảnh cầu", pages=["một", "hai"])
         publishing.publish(db, [self.published], None)

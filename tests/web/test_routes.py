@@ -78,7 +78,8 @@ def test_reader_b_reaches_nothing_of_reader_as(db, app, office, signed_in, every
     for rule, method in private:
         address = everything.address(app, rule)
         assert getattr(other, method.lower())(address, data={"text": "x"}).status_code == 404, address
-        assert method == "POST" or owner.get(address).status_code in (200, 303), address
+        if method == "GET" and rule.endpoint != "reading.captions":  # only a recording has captions
+            assert owner.get(address).status_code in (200, 303), address
     other.post(f"/account/searches/{search_history.saved_by(db, office.reader.id)[0].id}/delete")
     other.post("/basket", data={"code": everything.record.code})
     other.post("/order/service", data={"kind": "view", "delivery": "account", "copies": "1"})

@@ -26,9 +26,9 @@ from portal.web import record_rows
 from portal.web.context import archive, db, visitor
 from portal.web.forms import local_path
 from portal.web.language import language
-from portal.web.public import search_result_parts
 from portal.web.paging import paginate
 from portal.web.permissions import Who, allow
+from portal.web.public import search_result_parts
 
 blueprint = Blueprint("catalogue", __name__)
 blueprint.add_app_template_filter(lambda record: service.written_dates(record, language()), "dates")

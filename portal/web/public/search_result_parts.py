@@ -137,7 +137,7 @@ def _escaped(label: str) -> str:
 
 
 def facet_links(found: Results) -> Iterator[tuple[Message, list[Markup]]]:
-    """Yield each facet's heading, with its links as ready HTML. A facet with one value offers no choice, and is left out.
+    """Yield each facet's heading, with its links as ready HTML. One with a single value is left out.
 
     There are up to 180 links, which would take a fifth of the page's time in a template.
     """

@@ -21,11 +21,10 @@ from portal.requests import lifecycle, request_actions
 from portal.requests import queries as request_queries
 from portal.requests.correspondence import notifications, printed_forms, ready_notice
 from portal.requests.decisions import auto_approval, evidence_access
-from portal.requests.fulfilment import dip_offers, remakes_and_refunds, stopped_items
+from portal.requests.fulfilment import dip_offers, progress, remakes_and_refunds, stopped_items
 from portal.requests.models import Request, State, Upload
 from portal.requests.orders import attachments, missing_files, reordering
 from portal.requests.readers import feedback
-from portal.requests.fulfilment import progress
 from portal.web.context import archive, db, user
 from portal.web.downloads import send_bytes, send_pdf, send_slip
 from portal.web.forms import back, commit_and_redirect, valid_or_abort

@@ -34,8 +34,8 @@ from portal.web.edit_conflicts import Part, choice, fact, secret, sent_value, se
 from portal.web.language import say
 from portal.web.staff.admin import settings_forms
 from portal.web.staff.catalogue.corrections import input_of
-from portal.web.staff.intake import submission_forms
 from portal.web.staff.catalogue.site_pages import PAGE_FIELDS, PageForm
+from portal.web.staff.intake import submission_forms
 from portal.website import pages as website_pages
 
 Parts = dict[str, Part]
