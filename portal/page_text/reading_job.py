@@ -128,7 +128,7 @@ def _store(archive: Archive, file_id: int, turn: _Turn, seconds: float) -> None:
         file = unread.file
         if is_laid_out_by_us(file.media_type):
             file.view_pages = turn.page_count
-        corrected = turn.corrected | set(text_corrections.in_force(db, [sha256]).get(sha256, ()))
+        corrected = turn.corrected | set(text_corrections.in_force(db, [file.sha256]).get(file.sha256, ()))
         outcomes = {page: outcome for page, outcome in turn.outcomes.items() if page not in corrected}
         storing.replace_pages(db, [file], {page: outcome.reading for page, outcome in outcomes.items()})
         if any(outcome.reading.boxes for outcome in outcomes.values()):
