@@ -50,6 +50,16 @@ def main() -> None:
                 reader.press("Đọc ngay")
             save(reader, name)
 
+        guest = Person(browser, address, {"width": 1366, "height": 768})
+        for name, path in (("home", "/"), ("results", "/search?q=chong+lut")):
+            guest.open(path)
+            save(guest, name)
+        guest.open("/view/M01.1971.90.0000001?q=dân+công")
+        guest.page.click("#open-text")
+        guest.page.click("#spread")
+        guest.page.wait_for_selector("#stage img[src*='/image/2/']")
+        save(guest, "reading")
+
         staff = Person(browser, address, {"width": 1200, "height": 760})
         enter(staff, "quantri")
         for name, path in (("payments", "/staff/payments"), ("statistics", "/staff/statistics"), ("queue", "/staff/")):

@@ -252,3 +252,24 @@ def test_finding_says_why_it_could_not_finish_and_a_double_tap_sends_one_bookmar
     view.last_day -= timedelta(days=30)
     db.commit()
     finding("trạm bơm", "thời hạn đọc")
+
+
+def test_two_pages_lie_side_by_side_and_their_text_is_copied_with_its_citation(db, office, person):
+    record = records.document(db, "Chỉ thị", pages=["trang một", "đắp đê <b>quai</b>", "trang ba"])
+    publishing.publish(db, [record], None)
+    db.commit()
+    reader = person(viewport=DESKTOP, permissions=["clipboard-read", "clipboard-write"])
+    page = reader.page
+    page.goto(f"/view/{record.code}")
+    page.click("#open-text")
+    page.click("#spread")
+    left, right = (page.wait_for_selector(f"#stage img[src*='/image/{one}/']").bounding_box() for one in (1, 2))
+    assert abs(left["y"] - right["y"]) < 2 < right["x"] - left["x"] - left["width"]
+    page.mouse.click(right["x"] + 50, right["y"] + 50)
+    expect(page.locator("#shown-text")).to_have_text("đắp đê <b>quai</b>")
+    page.click("#copy-text")
+    expect(page.locator("#text-copied")).not_to_be_empty()
+    copied = page.evaluate("navigator.clipboard.readText()")
+    assert (copied.startswith("“đắp đê <b>quai</b>”\n\n"), f"{record.code}, tr. 2." in copied) == (True, True)
+    page.click("#next")
+    is_at(reader, "3 / 3")
