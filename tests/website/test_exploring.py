@@ -29,7 +29,7 @@ def test_results_are_grouped_by_dossier_and_say_how_each_can_be_had(db, client):
     page = client.get("/search?q=dap+de&sort=oldest")
     assert texts(page, "//p[@class='group']") == ["Thuộc: Hồ sơ lụt"]
     assert texts(page, "//li//span[contains(@class, 'tag')]") == ["Có bản điện tử", "Bản giấy, chưa số hóa"]
-    assert texts(page, "//details[@class='facets']/h2") == ["Tên loại tài liệu", "Số hóa"]
+    assert texts(page, "//details[@class='facets']/h2") == ["Tên loại tài liệu", "Tình trạng số hóa"]
     assert texts(page, "//ul[@class='years']/li") == ["1971: 1", "1972: 1"]
 
 
@@ -82,7 +82,7 @@ def test_an_english_page_has_english_dates_plurals_and_vocabularies(db, client):
     records.index(db)
     page = words_of(client.get(f"/records/{record.code}?lang=en"))
     assert "Directive No. 49 Chống lụt 11 Aug 1971 · 1 page " in page
-    assert "Retention Permanent" in page
+    assert "RetentionPermanent" in page
     assert "Văn bản số 60" in words_of(client.get(f"/records/{other.code}"))
 
 

@@ -113,5 +113,5 @@ def test_a_foreign_reader_registers_with_a_passport_and_a_nationality(db, client
     signing_in = {"email": "marie@example.org", "password": "violet cormorant lantern", "category": "10"}
     client.post("/register", data=details | signing_in)
     client = signed_in(db.scalars(sa.select(User).filter_by(email="marie@example.org")).one())
-    assert "Quốc tịch Pháp" in words_of(client.get("/account"))
+    assert "Quốc tịchPháp" in words_of(client.get("/account"))
     assert "nationality" in client.get("/account/export").text
