@@ -190,6 +190,8 @@ class _Search:
         sort = None if question.sort == "relevance" else question.sort
         if not sort and not question.words and not question.fields:
             sort = "newest"
+        if not sort and isinstance(plan, TranslatedPlan):
+            plan.weigh(lambda queries: self.engine.counts(queries, self._scope))
         query = compose(plan.matching(enough=enough), self._limits, [] if sort else plan.ranking())
         return Prepared(plan, query, sort, enough > 0)
 

@@ -10,7 +10,7 @@ from portal.search.query import spelling
 from portal.search.query.foreign_queries import TranslatedPlan
 from portal.search.query.planning import Plan
 
-_HITS_LOOKED_AT = 3
+_HITS_LOOKED_AT, _A_PAGE = 3, 20
 
 
 def needs_no_fallback(plan: Plan, hits: Sequence[Record]) -> bool:
@@ -37,8 +37,8 @@ class Fallback:
     def __init__(self, engine: Engine, scope: Node) -> None:
         self._engine, self._scope = engine, scope
 
-    def _finds(self, node: Node) -> bool:
-        return self._engine.finds(Group(must=[node, Fixed(self._scope, 0)]), 1)
+    def _finds(self, node: Node, at_least: int = 1) -> bool:
+        return self._engine.finds(Group(must=[node, Fixed(self._scope, 0)]), at_least)
 
     def is_found_as_typed(self, plan: Plan, hits: Sequence[int] = ()) -> bool:
         """Return True if some record has the words as typed, in its description or inside its files.
@@ -98,13 +98,19 @@ class Fallback:
     def subjects_needed(self, plan: TranslatedPlan) -> int:
         """Return how many of a translated query's subjects a hit must have, or 0 for all.
 
-        A glossary seldom has a record's very words for them all, so it is as many as some description has.
+        A glossary seldom has a record's very words for them all. If no description has, the one that is wanted may
+        have fewer than another has by chance, so few enough are required to fill a page, and the ranking chooses.
         """
         everything = len(plan.subjects)
-        for enough in range(everything, everything // 2 - 1, -1):
-            if enough and self._finds(plan.matching(enough=enough, in_description=True)):
-                return 0 if enough == everything else enough
-        return 0 if everything == 1 or self._finds(plan.matching()) else max(everything // 2 - 1, 1)
+
+        def is_described(enough: int, records: int = 1) -> bool:
+            return self._finds(plan.matching(enough=enough, in_description=True), records)
+
+        if everything == 1 or is_described(everything):
+            return 0
+        if not is_described(everything // 2) and self._finds(plan.matching()):
+            return 0
+        return next((enough for enough in range(everything - 1, 1, -1) if is_described(enough, _A_PAGE)), 1)
 
 
 def _all_described(plan: Plan) -> Node:

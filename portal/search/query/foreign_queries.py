@@ -1,6 +1,7 @@
 """Turns an English or French query into one for Vietnamese records. Records in its own language are still found."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -15,10 +16,16 @@ from portal.search.query.syllables import from_keys, is_syllable
 from portal.search.query.synonyms import Form, Run, Vocabulary
 
 _MOST_FORMS, _MOST_TERMS = 10, 10
-# What each term adds to a hit that has it in its description, or only in a file. BM25 orders those with as many.
-_IN_DESCRIPTION, _IN_A_FILE, _GENERAL_SHARE, _SIDE_BY_SIDE = 60.0, 25.0, 0.1, 4.0
+# What each term adds to a hit that has it in its description, or only in a file. BM25 orders those that are close.
+_IN_DESCRIPTION, _IN_A_FILE, _GENERAL_SHARE = 60.0, 25.0, 0.2
+_IN_THE_TITLE, _LIKELIEST_MEANING, _SIDE_BY_SIDE, _PART_OF_A_MEANING = 10.0, 10.0, 14.0, 20.0
+_WORDS_APART = 25.0
 # A single syllable has many meanings, so it counts for less than a word of two.
 _ONE_SYLLABLE = 0.9
+# The weight of a term that every record has. One that a single record has weighs nearly 1 more.
+_COMMONEST = 0.3
+# In choosing the language, a word that it has counts 1.
+_SMALL_WORD, _RELATIVE = 0.5, 0.4
 
 
 class Translated(NamedTuple):
@@ -32,6 +39,8 @@ class _Stretch(NamedTuple):
     start: int
     term: Term
     is_general: bool = False
+    # For an expression, the meanings of each of its words alone.
+    word_by_word: Sequence[Sequence[Form]] = ()
 
 
 def may_be_foreign(plan: Plan) -> bool:
@@ -87,13 +96,16 @@ class _Reading:
             length, forms = named, ()
         elif not is_a_known_place:
             is_alone = not meaning or meaning.length == 1
-            if glossary.is_small_word(words[at], language) or (is_alone and self._asks_for_records(at)):
+            if is_alone and (glossary.is_small_word(words[at], language) or self._asks_for_records(at)):
                 self.dropped.add(at)
-                self._count_as_known(words[at : at + 1], 0.5)
+                self._count_as_known(words[at : at + 1], _SMALL_WORD)
                 return 1
             if meaning:
                 self._add_meaning(at, meaning, forms if length == meaning.length else ())
                 return meaning.length
+            if not forms and (meaning := self._meaning_of_a_relative(at)):
+                self._add_meaning(at, meaning, (), is_a_guess=True)
+                return 1
         own = words[at : at + length]
         self.stretches.append(_Stretch(at, _term(own, forms)))
         if not forms:
@@ -107,10 +119,17 @@ class _Reading:
         length = next(ends, stop) - at
         return length if length > 1 else 0
 
+    def _meaning_of_a_relative(self, at: int) -> glossary.Meaning | None:
+        word = self._words[at]
+        may_be_a_name = word.istitle() and (at > 0 or len(self._words) == 1)
+        return None if may_be_a_name else self._known.meaning_of_a_relative(word, self._language)
+
     def _asks_for_records(self, at: int) -> bool:
         return glossary.asks_for_records(self._words[at], self._language) and len(self._words) > 1
 
-    def _add_meaning(self, at: int, meaning: glossary.Meaning, other_forms: Sequence[Form]) -> None:
+    def _add_meaning(
+        self, at: int, meaning: glossary.Meaning, other_forms: Sequence[Form], is_a_guess: bool = False
+    ) -> None:
         own = self._words[at : at + meaning.length]
         meant = meaning.vietnamese[:_MOST_FORMS]
         forms = [Form.of(one) for one in meant]
@@ -119,11 +138,21 @@ class _Reading:
             length, its_forms = self._vocabulary.forms_at(words, 0, len(words))
             forms += [form for form in its_forms if length == len(words) and form.relation != Relation.EVERYDAY]
         is_general = len(own) == 1 and glossary.is_general(own[0], self._language)
-        self.stretches.append(_Stretch(at, _term(own, [*forms, *other_forms]), is_general))
+        self.stretches.append(_Stretch(at, _term(own, [*forms, *other_forms]), is_general, self._word_by_word(own)))
         self.translated.append(Translated(" ".join(own), meant))
-        # A word that Vietnamese has borrowed, and that staff have given a synonym, is searched for as before.
+        # A word that Vietnamese has borrowed, so that it means itself or staff have given it a synonym, is no sign of
+        # a foreign query.
         is_borrowed = any(form.relation in (Relation.EVERYDAY, None) for form in other_forms)
-        self._count_as_known([] if is_borrowed else own, 1)
+        is_borrowed |= " ".join(own).lower() in map(str.lower, meant)
+        self._count_as_known([] if is_borrowed else own, _RELATIVE if is_a_guess else 1)
+
+    def _word_by_word(self, words: Sequence[str]) -> list[list[Form]]:
+        """Return the meanings of each word of an expression, or nothing unless it has several and all are known."""
+        kept = [word for word in words if not glossary.is_small_word(word, self._language)]
+        meanings = [meaning for word in kept if (meaning := self._known.meaning_at([word], 0, 1, self._language))]
+        if not 1 < len(kept) == len(meanings):
+            return []
+        return [list(map(Form.of, meaning.vietnamese[:_MOST_FORMS])) for meaning in meanings]
 
     def _count_as_known(self, words: Sequence[str], weight: float) -> None:
         self.words_known += weight * len(words)
@@ -133,6 +162,11 @@ class _Reading:
 def _term(words: Sequence[str], forms: Sequence[Form]) -> Term:
     distinct = tuple({form.exact: form for form in reversed(forms)}.values())[::-1]
     return Term(tuple(map(vietnamese.fold, words)), tuple(dict.fromkeys(form.folded for form in distinct)), distinct)
+
+
+def _long_meanings(term: Term) -> list[Node]:
+    """Return the queries for a description that has one of a term's meanings of two syllables or more."""
+    return [ranking.with_accents("about", form.exact) for form in term.forms if len(form.exact) > 1]
 
 
 class TranslatedPlan(Plan):
@@ -152,6 +186,20 @@ class TranslatedPlan(Plan):
         self.subjects = [term for term in self.terms if term not in general] or self.terms
         self.words, self.is_question = list(as_typed.question.words), False
         self.understood.dropped = set()
+        self._word_by_word = {stretch.term: stretch.word_by_word for stretch in stretches if stretch.word_by_word}
+        # By term, and by whether only its meanings of several syllables are counted.
+        self._rarity: dict[tuple[Term, bool], float] = {}
+
+    def weigh(self, count: Callable[[Sequence[Node]], list[int]]) -> None:
+        """Make the rarer terms count for more in the ranking. `count` says how many records each query matches."""
+        if self._rarity or len(self.terms) < 2:
+            return
+        probes = {(term, False): self._described(term) for term in self.terms}
+        probes |= {(term, True): either(*words) for term in self.terms if (words := _long_meanings(term))}
+        everything, *counts = count([Group(), *probes.values()])
+        for key, found in zip(probes, counts, strict=True):
+            rarity = math.log((everything + 2) / (found + 1)) / math.log(everything + 2)
+            self._rarity[key] = _COMMONEST + rarity
 
     @property
     def marked_words(self) -> set[str]:
@@ -193,24 +241,45 @@ class TranslatedPlan(Plan):
             yield ranking.together(field, term.typed)
 
     def ranking(self) -> list[Node]:
-        """Return the queries that order the hits: by how many terms they have, and then by how rare those are."""
+        """Return the queries that order the hits: by the terms that they have, and by how rare those are."""
         nodes = self._as_typed.ranking() if self.understood.cited or self.is_code else []
         typed = tuple(self.folded)
         if not all(map(is_syllable, typed)):  # a record in the query's own language comes first
             nodes.append(Fixed(either(*(ranking.together(name, typed) for name in ("about", "body"))), _IN_DESCRIPTION))
         for term in self.terms:
             share = 1 if term in self.subjects else _GENERAL_SHARE
-            described = self._described(term)
-            nodes += [
-                Fixed(either(described, self._inside(term)), _IN_A_FILE * share),
-                Fixed(described, (_IN_DESCRIPTION - _IN_A_FILE) * share * _ONE_SYLLABLE),
-            ]
-            if words := [ranking.with_accents("about", form.exact) for form in term.forms if len(form.exact) > 1]:
-                nodes.append(Fixed(either(*words), (_IN_DESCRIPTION - _IN_A_FILE) * share * (1 - _ONE_SYLLABLE)))
+            nodes += self._steps(term, share)
             for place, run in enumerate(term.equivalents or [term.typed]):
-                weight = share / (1 + place / 3) / len(run) ** 0.5  # the first meaning is the likeliest
+                weight = 2 * share / (1 + place / 3) / len(run) ** 0.5  # the first meaning is the likeliest
                 nodes += [Words("title", run, weight), ranking.together("body", run, weight / 4)]
-        return [*nodes, *self._side_by_side()]
+        return [*nodes, *self._side_by_side(), *self._parts_of_meanings()]
+
+    def _parts_of_meanings(self) -> Iterator[Node]:
+        """Yield scores for a description that lacks a term, but has its words apart or part of a long meaning.
+
+        “Đầu tư của nước ngoài” is nearly “foreign investment”, and “y tế” is part of “nhân viên y tế”.
+        """
+        for term, words in self._word_by_word.items():
+            each = [either(*(ranking.with_accents("about", form.exact) for form in forms)) for forms in words]
+            yield Fixed(Group(must=each, never=[self._described(term)]), _WORDS_APART)
+        for term in self.subjects:
+            parts = {pair for form in term.forms if len(form.exact) > 2 for pair in pairwise(form.exact)}
+            if parts:
+                some = either(*(ranking.with_accents("about", pair) for pair in sorted(parts)))
+                yield Fixed(Group(must=[some], never=[self._described(term)]), _PART_OF_A_MEANING)
+
+    def _steps(self, term: Term, share: float) -> Iterator[Node]:
+        """Yield the scores for having a term: anywhere, in the description, as several syllables, in the title."""
+        described, words = self._described(term), _long_meanings(term)
+        weight = share * self._rarity.get((term, False), 1) * (_ONE_SYLLABLE if term.forms else 1)
+        yield Fixed(either(described, self._inside(term)), _IN_A_FILE * weight)
+        yield Fixed(described, (_IN_DESCRIPTION - _IN_A_FILE) * weight)
+        if words:
+            yield Fixed(either(*words), _IN_DESCRIPTION * (share * self._rarity.get((term, True), 1) - weight))
+        in_title = either(*(Words("title", run) for run in (term.typed, *term.equivalents)))
+        yield Fixed(Group(must=[described, in_title]), _IN_THE_TITLE * weight)
+        if term.forms:
+            yield Fixed(ranking.with_accents("about", term.forms[0].exact), _LIKELIEST_MEANING * weight)
 
     def _side_by_side(self) -> Iterator[Node]:
         """Yield a score for each two neighbouring terms that also stand together in a description, in either order."""

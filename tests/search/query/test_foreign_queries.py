@@ -53,10 +53,58 @@ def test_a_subject_is_found_whatever_its_language_endings_and_small_words(db, ti
         "bao cao son la",
         "UBND tinh",
         "an toan internet",
+        "Dịch Covid",
+        "ASEAN",
+        "y te online",
     ],
 )
 def test_a_vietnamese_query_is_not_translated(db, words):
     assert not service.plan_for(db, read_question({"q": words})).translated
+
+
+def test_a_rare_subject_outweighs_two_common_ones(db, titles):
+    for number in range(12):
+        document(db, f"Báo cáo kiểm tra số {number}")
+    document(db, "Sửa chữa đèn biển ngoài đảo")
+    assert titles("lighthouse inspection reports")[0] == "Sửa chữa đèn biển ngoài đảo"
+
+
+def test_an_expression_is_nearly_met_by_its_words_apart(db, titles):
+    for title in ("Giáo dục", "Về giáo dục: vốn do nước ngoài góp để đầu tư", "Giáo dục ở nước ngoài"):
+        document(db, title)
+    assert titles("foreign investment in education")[0] == "Về giáo dục: vốn do nước ngoài góp để đầu tư"
+
+
+def test_part_of_a_long_meaning_ranks_above_none_of_it(db, titles):
+    for title in ("Phụ cấp", "Phụ cấp cho những người làm trong ngành y tế", "Phụ cấp đi đường"):
+        document(db, title)
+    assert titles("allowances for health workers")[0] == "Phụ cấp cho những người làm trong ngành y tế"
+
+
+@on_one_engine
+def test_other_forms_of_a_word_and_expressions_with_small_words_are_understood(db):
+    expected = {
+        "dangereuses": ["nguy hại"],
+        "technologique": ["công nghệ"],
+        "antidopage": ["doping"],
+        "modernising": ["tiên tiến"],
+        "over-the-counter medicines": ["không kê đơn", "thuốc"],
+        "vente en ligne": ["bán", "trực tuyến"],
+        "ligne": ["đường dây"],
+        "IT budget": ["công nghệ thông tin", "ngân sách"],
+        "letters of Constantin": ["thư"],
+    }
+    plans = {words: service.plan_for(db, read_question({"q": words})) for words in expected}
+    assert {words: [meant[0] for _, meant in plan.translated] for words, plan in plans.items()} == expected
+
+
+@on_one_engine
+def test_hidden_records_do_not_change_which_subject_is_rare(db, titles):
+    for title in ("Đèn biển", "Nạo vét luồng", "Nạo vét cảng", "Nạo vét hồ"):
+        document(db, title)
+    for number in range(30):
+        document(db, f"Đèn biển số {number}", access="held")
+    assert titles("lighthouse dredging")[0] == "Đèn biển"
 
 
 @on_one_engine
