@@ -79,7 +79,7 @@ class _Reading:
         self.words_known = 0.0
         # The words that only this language explains, and those in small letters that only Vietnamese does.
         self.foreign_words = self.vietnamese_words = 0
-        taken = {at for start, term, _ in self.stretches for at in range(start, start + len(term.typed))}
+        taken = {at for start, term, *_ in self.stretches for at in range(start, start + len(term.typed))}
         at = 0
         while at < len(self._words):
             stop = min((one for one in taken if one >= at), default=len(self._words))
