@@ -70,9 +70,9 @@ def test_a_rare_subject_outweighs_two_common_ones(db, titles):
 
 
 def test_an_expression_is_nearly_met_by_its_words_apart(db, titles):
-    for title in ("Giáo dục", "Về giáo dục: vốn do nước ngoài góp để đầu tư", "Giáo dục ở nước ngoài"):
+    for title in ("Giáo dục ở nước ngoài", "Đầu tư của nước ngoài trong lĩnh vực giáo dục", "Đầu tư cho giáo dục"):
         document(db, title)
-    assert titles("foreign investment in education")[0] == "Về giáo dục: vốn do nước ngoài góp để đầu tư"
+    assert titles("foreign investment in education")[0] == "Đầu tư của nước ngoài trong lĩnh vực giáo dục"
 
 
 def test_part_of_a_long_meaning_ranks_above_none_of_it(db, titles):
