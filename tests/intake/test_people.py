@@ -164,7 +164,11 @@ def test_a_hit_leads_to_an_order_for_just_its_page_and_shows_nothing_else_of_the
     records.index(db)
     reader = signed_in(office.reader)
     page = reader.get("/search/person?name=nguyen van thanh&year=1931")
-    assert [words in words_of(page) for words in ("Do máy đọc", "Đặt trang 2", "Đại Đồng")] == [True, True, False]
+    assert [words in words_of(page) for words in ("Do máy đọc", "Xin bản sao trang 2", "Đại Đồng")] == [
+        True,
+        True,
+        False,
+    ]
     assert "Chỉ trang 2" in words_of(
         reader.post("/basket", data={"code": record.code, "pages": "2"}, follow_redirects=True)
     )

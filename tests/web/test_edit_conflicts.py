@@ -20,6 +20,8 @@ from portal.reports.models import Result
 from portal.requests.decisions import consents
 from portal.requests.lifecycle import Step
 from portal.requests.models import Consent
+from portal.website import pages
+from portal.website.models import PageKind
 from tests.support import records
 from tests.support.records import document, find
 from tests.support.site import make_user, submit, words_of
@@ -112,6 +114,10 @@ def _exhibit(office):
     return f"/staff/topics/{topic.id}/exhibition"
 
 
+def _site_page(office):
+    return f"/staff/site/{pages.save(office.db, pages.TypedPage(PageKind.NEWS, 'Tin', 'Lời'), None).id}"
+
+
 def _receipts(office):
     for _ in range(2):
         office.pay(office.approve(office.ask("plain", document(office.db, pages=["a"]))))
@@ -125,6 +131,7 @@ def _receipts(office):
         (lambda office: f"/staff/describe/{document(office.db).code}", {"title": "Tên mới"}, {"issuer": "Sở Mẫu"}),
         (lambda office: f"/staff/records/{records.fonds(office.db).code}", {"text_rule": "nothing"}, {"rare": "on"}),
         (_topic, {"description": "Lời giới thiệu"}, {"title": "Cầu đường"}),
+        (_site_page, {"text": "Lời mới"}, {"title": "Tin mới"}),
         (_exhibit, {"text": "Lời dẫn"}, {"heading": "Phần đầu"}),
         (lambda office: f"/staff/accounts/{office.reader.id}/details", {"workplace": "Sở A"}, {"note": "Gọi trước"}),
         (lambda office: f"/staff/accounts/{office.cashier.id}", {"roles": "archivist"}, {}),

@@ -39,7 +39,7 @@ def test_records_that_staff_found_become_an_order_in_one_step(db, office, signed
     archivist.post(f"/staff/requests/{asked.code}", data={f"step-{asked.items[0].id}": "APPROVE"})
     assert office.states(asked) == ["submitted"]
     screen = archivist.get(f"/staff/answers/{asked.code}")
-    assert "Có ở trang 2" in words_of(screen)
+    assert "Từ khóa xuất hiện ở trang 2" in words_of(screen)
     submit(
         archivist, screen, "Trả lời kèm", **{"record": listed.id, f"pages-{listed.id}": "2", "answer": "Xem dòng đầu"}
     )

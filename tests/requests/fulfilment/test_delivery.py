@@ -77,7 +77,7 @@ def test_a_passage_is_shown_only_with_a_live_grant(db, office, client, signed_in
     office.serve("plain", record, pages={record.code: "1"})
     for visitor in (client, signed_in(office.reader)):
         page = words_of(visitor.get("/search?q=long bien"))
-        assert ("Có ở trang 2" in page, "bị sập" in page) == (True, False)
+        assert ("Từ khóa xuất hiện ở trang 2" in page, "bị sập" in page) == (True, False)
 
 
 @pytest.mark.parametrize("kind", ["view", "plain", "dip"])
