@@ -12,7 +12,7 @@ from portal.search.models import Relation
 from portal.search.query import glossary, ranking
 from portal.search.query.glossary import ENGLISH, FRENCH, Glossary
 from portal.search.query.planning import Plan, Term
-from portal.search.query.syllables import from_keys, is_syllable
+from portal.search.query.syllables import from_keys, is_syllable, splits
 from portal.search.query.synonyms import Form, Run, Vocabulary
 
 _MOST_FORMS, _MOST_TERMS = 10, 10
@@ -54,6 +54,15 @@ def may_be_foreign(plan: Plan) -> bool:
 def _is_no_vietnamese(word: str) -> bool:
     """Return True if the word can be no syllable, with its accents or typed without any."""
     return not (is_syllable(word) if word.isascii() else encodings.is_syllable(word))
+
+
+def _may_be_vietnamese(word: str) -> bool:
+    """Return True for a syllable, one typed in Telex or VNI, or two that are run together, as in “khoahoc”."""
+    return bool(is_syllable(word) or from_keys(word)) or _is_run_together(word)
+
+
+def _is_run_together(word: str) -> bool:
+    return any(len(split) == 2 and min(map(len, split)) > 1 for split in splits(word))
 
 
 def translate(plan: Plan, vocabulary: Vocabulary, known: Glossary, even_syllables: bool = False) -> Plan:
@@ -109,7 +118,7 @@ class _Reading:
         own = words[at : at + length]
         self.stretches.append(_Stretch(at, _term(own, forms)))
         if not forms:
-            self.vietnamese_words += sum(word.islower() and bool(is_syllable(word) or from_keys(word)) for word in own)
+            self.vietnamese_words += sum(word.islower() and _may_be_vietnamese(word) for word in own)
             self.unknown += [word for word in own if word.isalpha() and not is_syllable(word)]
         return length
 

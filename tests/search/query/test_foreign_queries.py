@@ -56,6 +56,8 @@ def test_a_subject_is_found_whatever_its_language_endings_and_small_words(db, ti
         "Dịch Covid",
         "ASEAN",
         "y te online",
+        "detai khoahoc",
+        "vietnam taicua",
     ],
 )
 def test_a_vietnamese_query_is_not_translated(db, words):
