@@ -3,14 +3,14 @@
 import json
 import secrets
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
 from filelock import BaseFileLock, FileLock
 from sqlalchemy import event, select
-from sqlalchemy.orm import Mapper, Session, SessionTransaction
+from sqlalchemy.orm import Mapper, ORMExecuteState, Session, SessionTransaction
 
 from indexer.messages import Message, Outage, Problem
 from portal import connection_budget, database, migration_guard, module_registry
@@ -163,6 +163,13 @@ class Archive:
         return Keys(master, {purpose: bytes.fromhex(key) for purpose, key in stored.items()})
 
 
+class RowLimits(NamedTuple):
+    """The fonds that a session is limited to, and the query options that leave out the rows of all others."""
+
+    fonds_ids: Sequence[int]
+    options: Sequence[Any]
+
+
 class Db(Session):
     """A database session that knows its archive, so that a service needs one argument for both."""
 
@@ -170,6 +177,17 @@ class Db(Session):
         super().__init__(archive.engine, expire_on_commit=False)
         self.archive = archive
         self.settings = archive.settings
+        # Set while it serves a member of staff who is limited to some fonds.
+        self.row_limits: RowLimits | None = None
+
+    @contextmanager
+    def limited_to(self, limits: RowLimits | None) -> Iterator[None]:
+        """Put other row limits, or none, on the queries inside the block."""
+        before, self.row_limits = self.row_limits, limits
+        try:
+            yield
+        finally:
+            self.row_limits = before
 
     @property
     def for_this_transaction(self) -> dict[str, Any]:
@@ -196,6 +214,13 @@ class Db(Session):
         from sqlalchemy.dialects import sqlite
 
         return sqlite.insert(table)
+
+
+@event.listens_for(Db, "do_orm_execute")
+def _apply_row_limits(query: ORMExecuteState) -> None:
+    limits = cast(Db, query.session).row_limits
+    if limits and query.is_select and not (query.is_column_load or query.is_relationship_load):
+        query.statement = query.statement.options(*limits.options)
 
 
 @event.listens_for(Db, "after_transaction_end")

@@ -24,6 +24,11 @@ LANGUAGE = {
     "zho": Message("Chinese"),
     "hani": Message("Hán Nôm"),
 }
+AREA = {
+    "service": Message("Serving readers"),
+    "intake": Message("Intake"),
+    "description": Message("Description and access"),
+}
 ROLE = {
     "archivist": Message("Archivist"),
     "approver": Message("Approver"),

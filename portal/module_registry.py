@@ -26,6 +26,7 @@ _LISTED = {
         "portal.requests.orders.models",
         "portal.research.models",
         "portal.search.models",
+        "portal.staffing.models",
         "portal.website.models",
     ),
     "jobs": (

@@ -143,6 +143,8 @@ def decide_conditional(site: Site) -> None:
     code, items = request.code, item_ids(site, request)
     staff.post("queue.write", {"text": "Xin cho biết thêm"}, code=code)
     reader.post("requests.write", {"text": "Xin gửi thẻ", "evidence": (io.BytesIO(photo()), "thẻ.png")}, code=code)
+    staff.post("queue.assign", {"owner": office.archivist.id}, code=code)
+    staff.post("queue.add_note", {"note": "Đã gọi điện hỏi thêm"}, code=code)
     staff.post("queue.take_up", code=code)
     staff.get("requests.upload", "queue.revision", upload_id=site.newest(Upload).id, code=code)
     staff.post("request_papers.ask_to_complete", {"text": "Thiếu giấy giới thiệu"}, code=code)

@@ -49,6 +49,8 @@ def submit_a_workbook(site: Site) -> None:
     staff.post("submissions.take_files", {"files": [(io.BytesIO(one), name) for name, one in files.items()]}, **about)
     staff.post("uploading.piece", status=200, options=piece, **about)
     staff.post("submissions.step", {"step": "drop"}, **about)
+    staff.post("submission_work.assign", {"owner": site.office.archivist.id}, **about)
+    staff.post("submission_work.add_note", {"note": "Thiếu hộp 3"}, **about)
     shown = staff.get("submissions.show", case="receiving", **about)
     staff.post("submissions.check", {"fonds": "P2", "access": "open"}, form_on=shown, **about)
 

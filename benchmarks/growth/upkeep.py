@@ -17,6 +17,7 @@ from portal.jobs.models import Job, JobState
 from portal.operations import nightly_jobs, worker
 from portal.requests.models import Feedback
 from portal.search.models import Abbreviation, SavedSearch, Synonym
+from portal.staffing.models import Leave
 from tests.support.mail import MailServer
 from tests.support.orders import photo
 
@@ -65,6 +66,12 @@ def manage_accounts(site: Site) -> None:
     shown = staff.get("people.show", "people.correct", **person)
     staff.post("people.correct", {"workplace": "Sở Mẫu"}, form_on=shown, **person)
     staff.post("people.roles", {"roles": "archivist"}, **person)
+    staff.post("people.set_limits", {"areas": "service", "fonds": FONDS}, **person)
+    today = clock.today().isoformat()
+    away = {"person": person["user_id"], "cover": site.office.archivist.id, "first_day": today, "last_day": today}
+    staff.post("leave.listing", away)
+    staff.get("leave.listing", "staff_home.show")
+    staff.post("leave.end", leave_id=site.newest(Leave).id)
     staff.post("people.change", {"action": "disabled", "reason": "Chuyển công tác"}, **person)
     complaint = {"name": "Người Mẫu", "contact": "mau@example.org", "text": "Chậm quá"}
     site.guest.post("feedback.complain", complaint)

@@ -117,6 +117,11 @@ def refresh(db: Db, record_ids: Iterable[int], newly_shown: Iterable[int] = ()) 
     It reaches their descendants, the documents that link to them, and every record whose file shows them. It also
     tells the search index. `newly_shown` are records that have not changed, but that another file now shows.
     """
+    with db.limited_to(None):  # a restriction reaches every fonds, whoever makes it
+        _refresh(db, record_ids, newly_shown)
+
+
+def _refresh(db: Db, record_ids: Iterable[int], newly_shown: Iterable[int]) -> None:
     with db.no_autoflush:
         db.take_lock(CATALOGUE_LOCK)
     db.flush()

@@ -38,6 +38,16 @@ class Role(StrEnum):
 
 
 EVERYDAY_ROLES = (Role.ARCHIVIST, Role.APPROVER, Role.CASHIER, Role.ADMINISTRATOR)
+# The first two answer for the whole archive. An agency's officer sees only what is referred to them.
+NEVER_LIMITED = (Role.HEAD, Role.ADMINISTRATOR, Role.AGENCY)
+
+
+class Area(StrEnum):
+    """An area of work that a member of staff can be limited to."""
+
+    SERVICE = "service"
+    INTAKE = "intake"
+    DESCRIPTION = "description"
 
 
 class AccountState(StrEnum):
@@ -79,6 +89,9 @@ class User(Base):
     is_staff: Mapped[bool] = mapped_column(default=False, index=True)
     # What they did as staff stays under their name, also if they close the account.
     was_staff: Mapped[bool] = mapped_column(default=False, server_default=sa.false())
+    # The areas of work and the fonds that a member of staff is limited to. An empty list is no limit.
+    areas: Mapped[list[str]] = mapped_column(default=list, server_default="[]")
+    fonds_ids: Mapped[list[int]] = mapped_column(default=list, server_default="[]")
     is_sample: Mapped[bool] = mapped_column(default=False)
     created_at: Mapped[datetime] = mapped_column(default=clock.now)
     last_used_at: Mapped[datetime] = mapped_column(default=clock.now)
@@ -127,6 +140,15 @@ class User(Base):
     def has_role(self, *roles: Role | str) -> bool:
         """Return True if the user has any of these roles."""
         return any(role in self.roles for role in roles)
+
+    def works_in(self, area: Area | str) -> bool:
+        """Return True unless the user is limited to other areas of work."""
+        return not self.areas or area in self.areas
+
+    @property
+    def is_limited(self) -> bool:
+        """Whether the user is limited to some areas of work, or to some fonds."""
+        return bool(self.areas or self.fonds_ids)
 
     @property
     def can_sign_in(self) -> bool:

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from indexer.messages import BadInput, Conflict, Message, Problem
 from portal import clock, vietnamese
 from portal.accounts import identifiers, mailed_links, sign_in
-from portal.accounts.models import ORDINARY_CATEGORY, AccountState, RecoveryCode, Role, User
+from portal.accounts.models import NEVER_LIMITED, ORDINARY_CATEGORY, AccountState, RecoveryCode, Role, User
 from portal.archive import Db, RecordedRefusal
 from portal.audit import service as audit
 from portal.jobs import kinds as job_kinds
@@ -192,7 +192,7 @@ def give_password(db: Db, actor: User | None, user: User) -> str:
 
     It must be changed at the first sign-in, and that within 7 days.
     """
-    _check_may_manage(actor, user)
+    check_may_manage(actor, user)
     letters = "".join(secrets.choice("abcdefghjkmnpqrstuvwxyz") for _ in range(10))
     password = f"{letters[:5].capitalize()}-{letters[5:]}-{secrets.randbelow(900) + 100}"
     sign_in.set_password(db, user, password)
@@ -203,7 +203,7 @@ def give_password(db: Db, actor: User | None, user: User) -> str:
     return password
 
 
-def _check_may_manage(actor: User | None, user: User) -> None:
+def check_may_manage(actor: User | None, user: User) -> None:
     """Raise unless the actor may change this account. An actor of None is the operator at the command line."""
     if actor and actor.id == user.id:
         raise Conflict(Message("Ask a colleague to do this to your own account."))
@@ -220,7 +220,7 @@ def set_state(
 
     Any state but active ends its sessions. The user is told of a refusal, and of the issue unless `quietly` is set.
     """
-    _check_may_manage(actor, user)
+    check_may_manage(actor, user)
     if state == AccountState.REFUSED and not reason:
         raise BadInput(Message("Give the reason for the refusal."))
     was = user.state
@@ -242,7 +242,7 @@ def set_state(
 
 def correct(db: Db, actor: User, user: User, given: Particulars) -> None:
     """Change somebody else's details as staff, if the actor may manage that account."""
-    _check_may_manage(actor, user)
+    check_may_manage(actor, user)
     change_particulars(db, actor, user, given)
 
 
@@ -262,11 +262,13 @@ def change_particulars(db: Db, actor: User, user: User, given: Particulars) -> N
 
 def set_roles(db: Db, actor: User | None, user: User, roles: Iterable[Role]) -> None:
     """Replace a user's roles, and end their sessions."""
-    _check_may_manage(actor, user)
+    check_may_manage(actor, user)
     was_a_reader = not user.is_staff
     user.roles = _with_implied(roles)
     user.was_staff = user.was_staff or user.is_staff or bool(user.roles)
     user.is_staff = bool(user.roles)
+    if user.has_role(*NEVER_LIMITED):
+        user.areas, user.fonds_ids = [], []
     if was_a_reader and user.is_staff:
         # Staff's 45 days count from now. A reader's password was held to a looser rule.
         user.last_used_at, user.must_change_password = clock.now(), bool(user.password_hash)
@@ -276,7 +278,7 @@ def set_roles(db: Db, actor: User | None, user: User, roles: Iterable[Role]) -> 
 
 def clear_second_factor(db: Db, actor: User | None, user: User) -> None:
     """Turn off somebody else's two-step sign-in as staff, and end their sessions."""
-    _check_may_manage(actor, user)
+    check_may_manage(actor, user)
     forget_second_factor(db, user)
     sign_in.end_all(db, user)
     audit.log(db, "account.second factor cleared", actor.id if actor else None, f"user {user.id}")
@@ -290,7 +292,7 @@ def forget_second_factor(db: Db, user: User) -> None:
 
 def clear_provider(db: Db, actor: User | None, user: User) -> None:
     """Remove somebody else's link with the provider as staff, and end their sessions."""
-    _check_may_manage(actor, user)
+    check_may_manage(actor, user)
     forget_provider(user)
     sign_in.end_all(db, user)
     audit.log(db, "account.unlinked", actor.id if actor else None, f"user {user.id}")

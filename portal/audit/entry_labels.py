@@ -37,6 +37,12 @@ _ACTS = {
     "account.unlinked": Message("Account's link removed"),
     "account.password changed": Message("Password changed"),
     "account.password given": Message("Password given"),
+    "account.limits": Message("Limits changed"),
+    "work.assigned": Message("Owner changed"),
+    "work.released": Message("Left with no owner"),
+    "work.noted": Message("Internal note added"),
+    "leave.recorded": Message("Leave recorded"),
+    "leave.ended": Message("Leave ended"),
     "account.roles": Message("Roles changed"),
     "account.second factor set": Message("Two-step sign-in turned on"),
     "account.second factor cleared": Message("Two-step sign-in turned off"),
@@ -122,6 +128,7 @@ _ACTS = {
     "sign-in.locked": Message("Sign-in locked"),
 }
 _CODED = {
+    **labels.AREA,
     **labels.ACCESS,
     **labels.CHANNEL,
     **labels.CHARGE,

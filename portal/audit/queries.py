@@ -59,6 +59,9 @@ def actor_names(db: Db, entries: Iterable[Any]) -> dict[int, str]:
     actors = {
         user_id
         for entry in entries
-        for user_id in (entry.actor_id, entry_labels.user_in(getattr(entry, "subject", "")))
+        for user_id in (
+            entry.actor_id,
+            *(entry_labels.user_in(getattr(entry, part, "")) for part in ("subject", "detail")),
+        )
     }
     return dict(db.execute(sa.select(_users.id, _users.full_name).where(_users.id.in_(actors))).all())

@@ -3,6 +3,7 @@
 `portal.accounts` imports this package, so users are known here only as a protocol and as a table.
 """
 
+from collections.abc import Callable, Sequence
 from typing import Protocol, cast
 
 import sqlalchemy as sa
@@ -39,14 +40,27 @@ class Recipient(Protocol):
         """The code of the language to write in."""
 
 
-def staff_with(db: Db, role: str) -> list[Recipient]:
-    """Return the active staff who have this role."""
+def _area_of(path: str) -> str:
+    """Return the area of work that a notice with this link belongs to."""
+    if path.startswith("/staff/intake"):
+        return "intake"
+    return "description" if path.startswith("/staff/text") else "service"
+
+
+def staff_with(
+    db: Db, role: str, path: str = "", within: Callable[[Sequence[int]], bool] | None = None
+) -> list[Recipient]:
+    """Return the active staff who have this role, and whose limits let them hear of the page at `path`.
+
+    `within` says whether the news lies within some fonds. Without it, staff who are limited to fonds are left out.
+    """
     db.flush()
     users = Base.metadata.tables["users"].c
     contacts = (sa.func.coalesce(users[name], users[f"shared_{name}"]).label(name) for name in ("email", "phone"))
     shape = sa.select(users.id, users.state, *contacts, users.email_confirmed, users.language, users.roles)
-    staff = db.execute(shape.where(users.is_staff, users.state == "active"))
-    return [cast(Recipient, person) for person in staff if role in person.roles]
+    staff = db.execute(shape.add_columns(users.areas, users.fonds_ids).where(users.is_staff, users.state == "active"))
+    in_area = [one for one in staff if role in one.roles and (not one.areas or _area_of(path) in one.areas)]
+    return [cast(Recipient, one) for one in in_area if not one.fonds_ids or (within and within(one.fonds_ids))]
 
 
 def lock_recipient(db: Db, recipient: Recipient) -> None:

@@ -3,6 +3,7 @@
 Notices name a request but never a record, so no restriction can come too late for them.
 """
 
+from collections.abc import Callable, Sequence
 from datetime import timedelta
 
 import sqlalchemy as sa
@@ -49,9 +50,11 @@ def send_text(db: Db, user: Recipient, message: Message, path: str) -> None:
         jobs.enqueue(db, job_kinds.SEND_SMS, mail_id=text.id)
 
 
-def notify_staff(db: Db, role: str, message: Message, path: str) -> None:
-    """Notify every active member of staff who has this role."""
-    for user in staff_with(db, role):
+def notify_staff(
+    db: Db, role: str, message: Message, path: str, within: Callable[[Sequence[int]], bool] | None = None
+) -> None:
+    """Notify the active staff who have this role. Those limited to fonds are told only if `within` accepts theirs."""
+    for user in staff_with(db, role, path, within):
         notify(db, user, message, path)
 
 
@@ -60,7 +63,7 @@ def alert_staff(db: Db, role: str, message: Message, path: str) -> None:
 
     It is for a fault that repeats, such as one of mail itself, so it sends no e-mail.
     """
-    for user in staff_with(db, role):
+    for user in staff_with(db, role, path):
         unread = sa.select(Notice.message).where(
             Notice.user_id == user.id, Notice.seen == sa.false(), Notice.path == path
         )

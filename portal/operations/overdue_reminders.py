@@ -37,17 +37,19 @@ class Reminder(NamedTuple):
 
 def overdue(db: Db) -> Iterator[Reminder]:
     """Yield a reminder for everything that is overdue."""
-    yield from _upkeep_reminders(db)
+    yield from upkeep_reminders(db)
     yield from _retention_reminders(db)
 
 
 def for_user(db: Db, user: User) -> list[Reminder]:
     """Return the reminders for this user's roles."""
-    upkeep = _upkeep_reminders(db) if user.has_role(Role.ADMINISTRATOR) else ()
-    return [*upkeep, *(_retention_reminders(db) if user.has_role(Role.ARCHIVIST) else ())]
+    upkeep = upkeep_reminders(db) if user.has_role(Role.ADMINISTRATOR) else ()
+    keeps_holdings = user.has_role(Role.ARCHIVIST) and user.works_in("intake") and not user.fonds_ids
+    return [*upkeep, *(_retention_reminders(db) if keeps_holdings else ())]
 
 
-def _upkeep_reminders(db: Db) -> Iterator[Reminder]:
+def upkeep_reminders(db: Db) -> Iterator[Reminder]:
+    """Yield the reminders about backups, checks of files and old copies."""
     last = backups.last_made(db)
     since = last or db.scalar(sa.select(AuditEntry.at).order_by(AuditEntry.id).limit(1))
     if since and clock.now() - since > _BACKUP_GRACE and not db.settings.demo:

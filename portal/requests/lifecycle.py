@@ -20,9 +20,10 @@ from portal.fees.models import Invoice
 from portal.requests.correspondence.notifications import about as about
 from portal.requests.correspondence.notifications import path_of as path_of
 from portal.requests.correspondence.notifications import tell as tell
-from portal.requests.models import Delivery, Event, Item, Request, State
+from portal.requests.models import WORK_KIND, Delivery, Event, Item, Request, State
 from portal.requests.payments import invoice_adjustments
 from portal.requests.working_days import Calendar
+from portal.staffing import owners
 
 
 class Step(Enum):
@@ -128,6 +129,12 @@ def refuse_own_request(actor: User, reader_id: int, refusal: Message = OWN_REQUE
     """
     if actor.id == reader_id:
         raise BadInput(refusal)
+
+
+def record_officer(db: Db, request: Request, actor: User) -> None:
+    """Name the actor as the locked request's officer, and make them its owner if it has none."""
+    request.officer = actor.official_name
+    owners.claim_if_unowned(db, WORK_KIND, request.id, actor)
 
 
 def lock_row(db: Db, request_id: int) -> Request:

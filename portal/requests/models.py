@@ -1,5 +1,6 @@
 """The tables of requests, their items and their papers. Baskets and drafts are in `orders.models`."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
 from enum import StrEnum
 from typing import Any
@@ -16,6 +17,9 @@ from portal.catalogue.models import Record
 from portal.copies.models import Copy, Kind
 from portal.database import Base
 from portal.fees.models import Invoice
+
+# What `portal.staffing` calls a request.
+WORK_KIND = "request"
 
 
 class Delivery(StrEnum):
@@ -129,6 +133,7 @@ class Request(Base):
     """A reader's request for one form of use: reading, copies, a search or an information service."""
 
     __tablename__ = "requests"
+    __table_args__ = (sa.Index(None, "answered_at", "due_on"),)
 
     id: Mapped[int] = mapped_column(primary_key=True)
     code: Mapped[str] = mapped_column(unique=True)
@@ -163,7 +168,7 @@ class Request(Base):
     outside_code: Mapped[str] = mapped_column(default="", server_default="", index=True)
     # The key of the counter's form, so that submitting it twice enters one request.
     entry_key: Mapped[str | None] = mapped_column(index=True, unique=True)
-    # Whoever dealt with it last. Anyone who has the code may see this name.
+    # Whoever dealt with it, or was given it, last. Anyone who has the code may see this name.
     officer: Mapped[str] = mapped_column(default="", server_default="")
     # The reader was asked to complete it on that day, and the deadline is paused.
     paused_on: Mapped[date | None]
@@ -194,6 +199,10 @@ class Request(Base):
         """
         is_a_person = self.acting_for == ActingFor.RELATIVE
         return capitalised_name(self.principal) if is_a_person else self.principal[:1].upper() + self.principal[1:]
+
+    def lies_within(self, fonds_ids: Sequence[int]) -> bool:
+        """Return True if every item is a record of one of these fonds."""
+        return all(item.record and item.record.fonds_id in fonds_ids for item in self.items)
 
     def items_in(self, *states: State) -> list["Item"]:
         """Return the items that are in one of these states."""

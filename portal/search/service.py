@@ -181,6 +181,9 @@ class _Search:
     def __init__(self, db: Db, question: Question, for_staff: bool, all_text: bool, granted: Collection[int]) -> None:
         self.engine, self._question = ready_engine(db), question
         self._scope = Group() if for_staff else public_scope(db)
+        if db.row_limits:
+            in_fonds = AnyOf("under", tuple(map(str, db.row_limits.fonds_ids)))
+            self._scope = Group(must=[*([] if for_staff else [self._scope]), in_fonds])
         self._limits = [self._scope, *_narrowing(db, question, for_staff)]
         self._db, self._plan_of = db, partial(plan_for, db, for_staff=all_text, granted=granted)
         self.as_typed = self._prepared(self._plan_of(question))

@@ -12,7 +12,7 @@
     all.addEventListener("change", () => document.getElementsByName(all.dataset.ticksAll).forEach((box) => (box.checked = all.checked)));
   }
 
-  const rows = [...document.querySelectorAll(".queue > li")];
+  const rows = [...document.querySelectorAll(".queue-table > tbody > tr")];
   const here = () => rows.findIndex((row) => row.contains(document.activeElement));
   const moves = {
     j: () => rows[here() + 1]?.querySelector("a").focus(),
@@ -27,6 +27,7 @@
     const control = [...document.querySelectorAll("[data-key]")].find((one) => one.dataset.key === key);
     if (!control && !moves[key]) return;
     event.preventDefault();
+    if (control?.form?.then_next && control.matches("button")) control.form.then_next.checked = true;
     if (!control) moves[key]();
     else if (control.matches("input")) control.focus();
     else control.click();

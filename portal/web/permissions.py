@@ -9,6 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from portal.accounts import sign_in
 from portal.accounts.models import Role
+from portal.web import staff_limits
 from portal.web.context import db
 from portal.web.sessions import session_expiry
 
@@ -55,6 +56,7 @@ def check_permission() -> ResponseReturnValue | None:
     """Load the signed-in user before each request, and refuse or redirect one who may not use the route.
 
     A guest is sent to sign in. A user who must first change their password or set up a second factor is sent there.
+    Limited staff are then kept within their limits.
     """
     allowed = allowed_for(request.endpoint)
     if Who.MACHINES in allowed:
@@ -78,4 +80,6 @@ def check_permission() -> ResponseReturnValue | None:
             return redirect(url_for("account.password"))
         if sign_in.lacks_second_factor(db(), user):
             return redirect(url_for("account.second_factor"))
+    if Who.SIGNED_IN not in allowed:
+        staff_limits.enforce(user)
     return None

@@ -16,7 +16,7 @@ from portal import clock, labels, translation
 from portal.archive import Archive
 from portal.operations import downtime, logo
 from portal.requests.correspondence import slips
-from portal.web import context, english_plurals, language, navigation, paging, permissions, record_rows
+from portal.web import context, english_plurals, language, navigation, paging, permissions, record_rows, staff_limits
 from portal.web.sessions import session_expiry
 
 _MOST_ADDRESSES = 5000
@@ -71,6 +71,8 @@ def install(app: Flask, archive: Archive) -> None:
         this_page=paging.this_page,
         today=clock.today,
         staff_menu=navigation.staff_menu,
+        may_open=navigation.may_open,
+        is_within_limits=staff_limits.is_within_limits,
         menu_entry_here=navigation.menu_entry_here,
         seconds_left=session_expiry.seconds_left,
         address_to_come_back_to=session_expiry.address_to_come_back_to,

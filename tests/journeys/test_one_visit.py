@@ -101,7 +101,7 @@ def test_a_newcomer_sends_in_six_screens_and_has_the_file_after_ten_and_one_wait
     archivist = person(office.archivist, viewport=DESKTOP)
     archivist.open("/staff/")
     archivist.press(record.title)
-    archivist.press("Duyệt, mở")
+    archivist.press("Duyệt tất cả")
     wait_until(lambda: len(mail_server.received) > 1, "the mail", 60)
     citizen.context.clear_cookies()  # the next day
     citizen.open(mail_server.last_link())

@@ -76,7 +76,7 @@ def test_a_mixed_request_is_answered_in_two_rounds_with_one_refusal(db, office, 
     second.get_by_label("Từ chối", exact=True).check()
     second.get_by_label("Lý do từ chối").fill("Có đời tư của người khác")
     archivist.fill(text="Đề nghị cho phép")
-    archivist.press("Duyệt tất cả")
+    archivist.press("Ghi các lựa chọn ở trên, duyệt hoặc trình")
     for downloads in (1, 2):
         cashier.open("/staff/")
         cashier.press("Đã nhận chuyển khoản")

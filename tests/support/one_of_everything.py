@@ -23,7 +23,7 @@ from portal.intake.upkeep import corrections
 from portal.jobs import service as jobs
 from portal.labels import OUTCOME
 from portal.page_text import correcting
-from portal.requests.decisions import consents
+from portal.requests.decisions import consents, ownership
 from portal.requests.lifecycle import Step
 from portal.requests.models import FeedbackKind
 from portal.requests.orders import attachments
@@ -31,12 +31,15 @@ from portal.requests.payments import incoming_transfers
 from portal.requests.readers import feedback, shelf
 from portal.research import alerts, lists
 from portal.search import search_history
+from portal.staffing import leave, owners
 from portal.website import pages as website_pages
 from portal.website.models import PageKind
 from tests.support import records
 from tests.support.lists import DECREE_30, workbook
 from tests.support.orders import photo
 from tests.support.packages import REP, doc, members_of, write_members, write_package, zip_of
+
+INTERNAL_NOTE = "Đã gọi điện hỏi thêm zxqnote"
 
 
 def _write_packages(folder):
@@ -83,6 +86,8 @@ class Everything:
         self.search = office.ask("search", brief={"subject": "cầu"})
         feedback.send(db, FeedbackKind.COMPLAINT, None, "Người Mẫu", self.waiting.code, "Chậm quá")
         feedback.send(db, FeedbackKind.OBJECTION, None, "Người Mẫu", self.record.code, "Có tên tôi")
+        owners.add_note(db, ownership.subject_of(self.waiting), office.archivist, INTERNAL_NOTE)
+        leave.record(db, office.head, office.approver.id, office.head.id, clock.today(), clock.days_from_today(2))
         self._leave_money_waiting(office)
         self._leave_submissions_waiting(office)
         search_history.save(db, reader.id, "cầu", "q=cau")

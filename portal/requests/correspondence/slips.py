@@ -40,7 +40,7 @@ def _lock_for_slip(db: Db, request_id: int, actor: User, reason: str) -> Request
         raise Conflict(lifecycle.JUST_DEALT_WITH)
     if not reason:
         raise BadInput(Message("Write what the reader should be told."))
-    request.officer = actor.official_name
+    lifecycle.record_officer(db, request, actor)
     return request
 
 

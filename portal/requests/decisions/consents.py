@@ -143,4 +143,4 @@ def _record_answer(
         item.consent_terms = terms if consent == Consent.GIVEN else ""
         audit.log(db, f"consent.{consent}", actor.id, request.code, note, item.record_id)
     answered = lifecycle.about(request, Message("The agency or the owner has answered. It awaits your decision."))
-    notices.notify_staff(db, Role.APPROVER, answered, f"/staff{lifecycle.path_of(request)}")
+    notices.notify_staff(db, Role.APPROVER, answered, f"/staff{lifecycle.path_of(request)}", request.lies_within)

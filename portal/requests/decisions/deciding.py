@@ -137,7 +137,7 @@ def decide(
         raise BadInput(Message("Choose a decision for at least one item."))
     if grants_any := any(decision.step != Step.REFUSE for decision in decisions):
         issue_account(db, request, actor, identity_seen)
-    request.officer = actor.official_name
+    lifecycle.record_officer(db, request, actor)
     lifecycle.resume(db, request)
     if grants_any and category is not None and category in labels.CATEGORY and actor.has_role(Role.ARCHIVIST):
         _accept_category(db, request, category, category_reason)
@@ -187,7 +187,9 @@ def _notify_deciders(db: Db, request: Request, referred: Sequence[Item]) -> None
         role, news = Role.HEAD, Message("It awaits your sign-off.")
     else:
         role, news = Role.APPROVER, Message("Conditional records await your decision.")
-    notices.notify_staff(db, role, lifecycle.about(request, news), f"/staff{lifecycle.path_of(request)}")
+    notices.notify_staff(
+        db, role, lifecycle.about(request, news), f"/staff{lifecycle.path_of(request)}", request.lies_within
+    )
 
 
 def _accept_category(db: Db, request: Request, category: str, reason: str) -> None:

@@ -1,7 +1,8 @@
 """Who may open the papers attached to a request. Evidence is personal, so it is for those who work on that request.
 
-Whoever the audit log shows acting on a request works on it. The first archivist, and the first approver, to open the
-evidence of a request that waits for them takes it up by doing so. A colleague must say that they work on it too.
+A request's owner, their cover, and whoever the audit log shows acting on it work on it. The first archivist, and the
+first approver, to open the evidence of a request that waits for them takes it up by doing so. A colleague must say that
+they work on it too.
 """
 
 import sqlalchemy as sa
@@ -12,8 +13,10 @@ from portal.archive import Db
 from portal.audit import service as audit
 from portal.audit.models import AuditEntry
 from portal.requests import lifecycle
-from portal.requests.models import Request, State, Upload
+from portal.requests.decisions import fonds_limits
+from portal.requests.models import WORK_KIND, Request, State, Upload
 from portal.requests.orders import attachments
+from portal.staffing import owners
 
 _ROLES = (Role.ARCHIVIST, Role.APPROVER)
 _KINDS_OF_WORK = ("decision.", "request.", "consent.", "evidence.", "handed over")
@@ -23,7 +26,9 @@ def handlers(db: Db, request: Request) -> list[User]:
     """Return the staff who work, or have worked, on the request."""
     is_work = sa.or_(*(AuditEntry.kind.startswith(kind) for kind in _KINDS_OF_WORK))
     actors = sa.select(AuditEntry.actor_id).where(AuditEntry.subject == request.code, is_work)
-    found = db.scalars(sa.select(User).where(User.id.in_(actors), User.id != request.reader_id).order_by(User.id))
+    owning = [one.id for one in owners.of_many(db, WORK_KIND, [request.id]).get(request.id, ()) if one]
+    is_handler = User.id.in_(actors) | User.id.in_(owning)
+    found = db.scalars(sa.select(User).where(is_handler, User.id != request.reader_id).order_by(User.id))
     return [user for user in found if user.has_role(*_ROLES)]
 
 
@@ -53,6 +58,8 @@ def is_open_to(user: User, request: Request, working: list[User]) -> bool:
 
 def may_open(db: Db, user: User, upload: Upload) -> bool:
     """Return True if the user may open the upload. An official letter is the archive's, and open to all who decide."""
+    if user.is_limited and not _is_within_limits(db, user, upload):
+        return upload.owner_id == user.id and not upload.is_letter
     if upload.is_letter:
         return user.has_role(*_ROLES)
     if upload.owner_id == user.id:
@@ -61,6 +68,14 @@ def may_open(db: Db, user: User, upload: Upload) -> bool:
         return False
     request = db.get_one(Request, upload.request_id)
     return is_open_to(user, request, handlers(db, request))
+
+
+def _is_within_limits(db: Db, user: User, upload: Upload) -> bool:
+    """Apply the user's limits here, since readers share the address of uploads and it is no staff route."""
+    request = db.get(Request, upload.request_id or 0)
+    if request is None or not user.works_in("service"):
+        return False
+    return not user.fonds_ids or fonds_limits.has_request(db, user.fonds_ids, request.code)
 
 
 def open_and_log(db: Db, user: User, upload: Upload) -> bytes:
@@ -73,8 +88,10 @@ def open_and_log(db: Db, user: User, upload: Upload) -> bytes:
 
 
 def take_up(db: Db, request_id: int, actor: User) -> None:
-    """Record that the actor works on the request too."""
+    """Record that the actor works on the request. They become its owner, unless a colleague is."""
     request = lifecycle.lock_to_decide(db, request_id, actor)
     if not may_take_up(actor, request):
         raise Conflict(Message("This request has no work left for you."))
+    if not owners.of_many(db, WORK_KIND, [request.id]):
+        lifecycle.record_officer(db, request, actor)
     audit.log(db, "request.taken up", actor.id, request.code)

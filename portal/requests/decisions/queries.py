@@ -8,7 +8,8 @@ from portal import clock
 from portal.accounts.models import AccountState, User
 from portal.archive import Db
 from portal.requests.decisions import consents, delegation, work_queue
-from portal.requests.models import Mandate, Request
+from portal.requests.models import WORK_KIND, Mandate, Request
+from portal.staffing import owners
 
 
 def count_overdue(db: Db) -> int:
@@ -23,8 +24,15 @@ def count_pending_accounts_without_request(db: Db) -> int:
 
 
 def next_in_list(db: Db, name: str, filters: Mapping[str, str], after: Request, decider: User) -> Request | None:
-    """Return the request that follows `after` in one of the queue's lists, skipping the decider's own."""
-    others = work_queue.narrowed(work_queue.listed(name), filters).where(Request.reader_id != decider.id)
+    """Return the request that follows `after` in one of the queue's lists, skipping the decider's own.
+
+    In the list to decide it also skips what a colleague owns, unless the filters ask for that.
+    """
+    others = work_queue.narrowed(work_queue.listed(name), filters, decider).where(Request.reader_id != decider.id)
+    if name == "decide" and "owner" not in filters:
+        others = others.where(
+            owners.is_work_of(decider, WORK_KIND, Request.id) | owners.has_no_owner(WORK_KIND, Request.id)
+        )
     return work_queue.following(db, others, after.due_on, after.id)
 
 

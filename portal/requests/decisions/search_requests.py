@@ -64,7 +64,8 @@ def _answer_on_the_page(db: Db, item: Item, actor: User, remark: str, identity_s
     deciding.issue_account(db, item.request, actor, identity_seen)
     lifecycle.move(item, Step.ANSWER)
     item.decided_by_id, item.decided_at = actor.id, clock.now()
-    item.request.officer, item.request.answer = actor.official_name, remark
+    item.request.answer = remark
+    lifecycle.record_officer(db, item.request, actor)
     lifecycle.set_deadline(db, item.request)
     notifications.owe_a_letter(db, item.request)
 

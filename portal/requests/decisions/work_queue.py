@@ -11,12 +11,13 @@ from indexer.enums import Access
 from indexer.messages import Message
 from portal import clock, labels
 from portal.access import policy
-from portal.accounts.models import User
+from portal.accounts.models import Role, User
 from portal.archive import Db
 from portal.catalogue.models import Record
 from portal.copies.models import Kind
-from portal.requests.models import RESULTS, Item, Request, State, Way
+from portal.requests.models import RESULTS, WORK_KIND, Item, Request, State, Way
 from portal.requests.orders.counter_orders import plain_outside_code
+from portal.staffing import owners
 
 LISTS = {
     "decide": Message("To decide"),
@@ -27,6 +28,7 @@ LISTS = {
     "write": Message("Letters to send"),
     "reader": Message("Waiting for the reader"),
     "messages": Message("Messages"),
+    "open": Message("All unfinished"),
     "all": Message("All"),
 }
 FILTERS: dict[str, tuple[Message, Mapping[str, Message]]] = {
@@ -34,6 +36,10 @@ FILTERS: dict[str, tuple[Message, Mapping[str, Message]]] = {
     "access": (Message("Access"), {access: labels.ACCESS[access] for access in ("open", "conditional")}),
     "way": (Message("How it came"), labels.WAY),
     "due": (Message("Due"), {"today": Message("Today or earlier"), "overdue": Message("Overdue")}),
+    "owner": (
+        Message("Owner"),
+        {"me": Message("Mine"), "nobody": Message("No owner"), "others": Message("Colleagues'")},
+    ),
 }
 # Its deadline is running.
 RUNNING = Request.answered_at.is_(None) & Request.paused_on.is_(None)
@@ -58,11 +64,31 @@ _CONDITIONS = {
     "write": Request.owes_a_letter == sa.true(),
     "reader": Request.paused_on.is_not(None),
     "messages": Request.awaits_reply == sa.true(),
-    "all": sa.true(),
 }
+# One list of ids, so that the database starts from its indexes and reads no finished request.
+_CONDITIONS["open"] = Request.id.in_(
+    sa.union_all(
+        sa.select(Request.id).where(Request.answered_at.is_(None)).correlate(None),
+        *(
+            sa.select(Request.id).where(_CONDITIONS[name]).correlate(None)
+            for name in ("stopped", "hand-over", "write", "messages")
+        ),
+    )
+)
+_CONDITIONS["all"] = sa.true()
 
 
 READERS_WAITING = sa.select(Request.reader_id).where(_CONDITIONS["decide"])
+
+
+def own_list(user: User) -> str:
+    """Return the name of the list that this user works from."""
+    return "decide" if user.has_role(Role.ARCHIVIST) else "approve"
+
+
+def waits_for(user: User) -> sa.ColumnElement[bool]:
+    """Return an SQL condition for the requests in the list that this user works from."""
+    return _CONDITIONS[own_list(user)]
 
 
 def counts(db: Db) -> dict[str, int]:
@@ -90,8 +116,8 @@ def listed(name: str, readers: sa.Select[User] | None = None, code: str = "") ->
     return found.order_by(Request.id.desc()) if name == "all" else found.order_by(Request.due_on, Request.id)
 
 
-def narrowed(found: sa.Select[Request], filters: Mapping[str, str]) -> sa.Select[Request]:
-    """Narrow a selection by the names and values of FILTERS. Any other filter is ignored."""
+def narrowed(found: sa.Select[Request], filters: Mapping[str, str], user: User | None = None) -> sa.Select[Request]:
+    """Narrow a selection by the names and values of FILTERS. Any other is ignored, and "owner" without a `user`."""
     conditional = sa.select(Item.request_id).join(Record, Item.record).where(Record.access == Access.CONDITIONAL)
     is_conditional = Request.id.in_(conditional) | Request.brief["conditional"].as_boolean().is_(True)
     conditions = {
@@ -102,6 +128,9 @@ def narrowed(found: sa.Select[Request], filters: Mapping[str, str]) -> sa.Select
         ("due", "today"): RUNNING & (Request.due_on <= clock.today()),
         ("due", "overdue"): RUNNING & (Request.due_on < clock.today()),
     }
+    if user and "owner" in filters:
+        mine, unowned = owners.is_work_of(user, WORK_KIND, Request.id), owners.has_no_owner(WORK_KIND, Request.id)
+        conditions |= {("owner", "me"): mine, ("owner", "nobody"): unowned, ("owner", "others"): ~mine & ~unowned}
     return found.where(*(conditions[chosen] for chosen in filters.items() if chosen in conditions))
 
 
@@ -113,18 +142,23 @@ def following(db: Db, found: sa.Select[Request], due_on: date, request_id: int) 
 
 
 class Glance(NamedTuple):
-    """What the list shows of one request's records."""
+    """What the list shows of one request's records, and its owner."""
 
     first: list[Record]
     accesses: set[Access]
+    ownership: owners.Ownership | None = None
 
 
 def glances(db: Db, requests: Sequence[Request]) -> dict[int, Glance]:
-    """Return what the list shows of each request's records, by its id, in two queries however long they are."""
+    """Return what the list shows of each request, by its id, in three queries however long they are."""
     first_ids = {request.id: [item.record_id for item in request.items[:_TITLES_SHOWN]] for request in requests}
     wanted = sa.select(Record).where(Record.id.in_({one for ids in first_ids.values() for one in ids}), policy.STAFF)
     records = {record.id: record for record in db.scalars(wanted)}
-    found = {key: Glance([records[one] for one in ids if one in records], set()) for key, ids in first_ids.items()}
+    owned = owners.of_many(db, WORK_KIND, first_ids.keys())
+    found = {
+        key: Glance([records[one] for one in ids if one in records], set(), owned.get(key))
+        for key, ids in first_ids.items()
+    }
     accesses = sa.select(Item.request_id, Record.access).join(Record, Item.record).distinct()
     for request_id, access in db.execute(accesses.where(Item.request_id.in_(found), policy.STAFF)):
         found[request_id].accesses.add(access)

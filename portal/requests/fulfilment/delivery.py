@@ -101,7 +101,9 @@ def _reporting_failure(archive: Archive, request_id: int) -> Iterator[None]:
             stopped = Message("A copy did not match its original and was stopped. Our staff are looking into it.")
             lifecycle.tell(db, request, stopped)
             waiting = lifecycle.about(request, Message("A paid copy was stopped, and needs your decision."))
-            notices.notify_staff(db, Role.ARCHIVIST, waiting, f"/staff{lifecycle.path_of(request)}")
+            notices.notify_staff(
+                db, Role.ARCHIVIST, waiting, f"/staff{lifecycle.path_of(request)}", request.lies_within
+            )
         # The cause may quote the file. It stays with the trial, which only those who may open the record see.
         raise jobs.GiveUp(Message("A paid copy was stopped, and needs your decision.")) from failure
 

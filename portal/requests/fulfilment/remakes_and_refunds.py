@@ -207,7 +207,7 @@ def _lock_chosen(db: Db, request_id: int, item_ids: Collection[int], actor: User
     items = [item for item in request.items if item.id in item_ids and item.awaits_remedy]
     if len(items) != len(set(item_ids)):
         raise Conflict(lifecycle.JUST_DEALT_WITH)
-    request.officer = actor.official_name
+    lifecycle.record_officer(db, request, actor)
     return request, items
 
 

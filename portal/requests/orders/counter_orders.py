@@ -19,9 +19,10 @@ from portal.requests.correspondence import notifications
 from portal.requests.decisions import deciding
 from portal.requests.fulfilment import grants
 from portal.requests.lifecycle import Step
-from portal.requests.models import ActingFor, Event, Item, Request, Slip, State, Way
+from portal.requests.models import WORK_KIND, ActingFor, Event, Item, Request, Slip, State, Way
 from portal.requests.orders import ordering
 from portal.requests.readers import feedback
+from portal.staffing import owners
 
 
 def plain_outside_code(typed: str) -> str:
@@ -164,4 +165,5 @@ def erase(db: Db, request_id: int, actor: User) -> None:
     for one in explained:
         one.reason = ""
     db.execute(sa.update(Event).where(Event.request_id == request_id).values(text=""))
+    owners.erase_notes(db, WORK_KIND, [request_id])
     audit.log(db, "request.erased", actor.id, request.code)

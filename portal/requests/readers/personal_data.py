@@ -21,7 +21,7 @@ from portal.fees import ledger
 from portal.fees.models import UNSETTLED, Attempt, Invoice, LedgerEntry
 from portal.notices.models import Mail, Notice
 from portal.requests import lifecycle
-from portal.requests.models import Bookmark, Event, Feedback, Item, ReadingPlace, Request, Slip, Upload
+from portal.requests.models import WORK_KIND, Bookmark, Event, Feedback, Item, ReadingPlace, Request, Slip, Upload
 from portal.requests.orders import attachments, basket
 from portal.requests.orders.models import Draft
 from portal.requests.readers import feedback, shelf
@@ -29,6 +29,7 @@ from portal.research import lists
 from portal.research.models import LastAlert, ReadingList
 from portal.search import search_history
 from portal.search.models import SavedSearch
+from portal.staffing import owners
 from portal.translation import translate
 
 
@@ -135,6 +136,7 @@ def close_account(db: Db, user: User) -> None:
     # An official letter is the archive's, whoever attached it.
     db.execute(sa.delete(Upload).where(Upload.owner_id == user.id, Upload.is_letter == sa.false()))
     db.execute(sa.update(Event).where(Event.request_id.in_(mine)).values(text=""))
+    owners.erase_notes(db, WORK_KIND, mine)
     db.execute(
         sa.update(Request)
         .where(Request.reader_id == user.id)

@@ -13,6 +13,7 @@ from portal.requests.correspondence import printed_forms
 from portal.requests.models import Request
 from portal.requests.orders import missing_files
 from portal.requests.payments import invoice_loading, vnpay_payments
+from portal.web import staff_limits
 from portal.web.context import archive, db, user
 from portal.web.downloads import send_bytes, send_pdf, send_receipt
 from portal.web.language import language, say
@@ -27,7 +28,8 @@ def _own_invoice(code: str, *or_role: Role) -> tuple[Invoice, Request]:
     """Return an invoice and its request. Answer 404 unless it is the user's own, or they have one of these roles."""
     invoice = invoices.find_invoice(db(), code) or abort(404)
     asked = db().get_one(Request, invoice.request_id)
-    return (invoice, asked) if asked.reader_id == user().id or user().has_role(*or_role) else abort(404)
+    is_their_work = user().has_role(*or_role) and staff_limits.may_reach(user(), "cashier.invoice")
+    return (invoice, asked) if asked.reader_id == user().id or is_their_work else abort(404)
 
 
 @blueprint.get("/fees")

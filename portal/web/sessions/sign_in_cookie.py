@@ -72,5 +72,5 @@ def start_session(
             session["basket"] = guest
         return redirect(url_for("accounts.second_step", next=to), 303)
     readers_page = "ordering.basket" if guest else "requests.listing"
-    usual = "queue.waiting" if user.is_staff else readers_page
+    usual = "staff_home.show" if user.is_staff else readers_page
     return redirect(to or url_for(usual), 303)

@@ -1,7 +1,7 @@
 """Pages for staff, in one folder for each area of work.
 
 They extend `staff.html`, and are listed in `portal.web.navigation`. Start with `requests.queue`. A new form must also
-be listed in `shared_forms`.
+be listed in `shared_forms`, and a new route in `portal.web.staff_limits`.
 """
 
 from portal.web.staff.admin import (
@@ -29,8 +29,12 @@ from portal.web.staff.requests import (
     trial_copies,
 )
 from portal.web.staff.search import abbreviations, glossary, personal_text, synonyms, text_corrections, text_progress
+from portal.web.staff.work import home, leave, submission_owners
 
 BLUEPRINTS = (
+    home.blueprint,
+    leave.blueprint,
+    submission_owners.blueprint,
     abbreviations.blueprint,
     search_answers.blueprint,
     audit_log.blueprint,

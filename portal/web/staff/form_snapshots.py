@@ -27,6 +27,7 @@ from portal.requests import queries as request_queries
 from portal.requests.correspondence import editable_texts
 from portal.requests.decisions import delegation
 from portal.requests.models import Request
+from portal.staffing import limits
 from portal.web import forms
 from portal.web.account_forms import CorrectionForm
 from portal.web.context import db
@@ -218,6 +219,15 @@ def account_status(user_id: int) -> Parts:
 def account_roles(user_id: int) -> Parts:
     """Describe an account's roles."""
     return {"roles": several(Message("Roles"), db().get_one(User, user_id).roles, labels.ROLE)}
+
+
+def account_limits(user_id: int) -> Parts:
+    """Describe the areas and the fonds that an account is limited to."""
+    person = db().get_one(User, user_id)
+    return {
+        "areas": several(Message("Areas of work"), person.areas, labels.AREA),
+        "fonds": text(Message("Codes of fonds, with commas between"), ", ".join(limits.fonds_codes(db(), person))),
+    }
 
 
 def _first_day_sent() -> date | None:

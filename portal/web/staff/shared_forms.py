@@ -23,6 +23,7 @@ GUARDED: dict[str, Snapshot] = {
     "mandate.choose": form_snapshots.mandate,
     "people.change": form_snapshots.account_status,
     "people.correct": form_snapshots.account_details,
+    "people.set_limits": form_snapshots.account_limits,
     "people.roles": form_snapshots.account_roles,
     "queue.decide": form_snapshots.request_terms,
     "receipts.record_numbers": form_snapshots.receipt_numbers,
@@ -48,6 +49,7 @@ CHECKED_BY_THEIR_RULE = {
     *("intake.destroy", "intake.keep", "intake.set_held_access", "personal_text.decide"),
     *("submissions.decide", "submissions.step", "restrictions.answer_for_closed_page", "statements.review"),
     *("text_corrections.correct", "text_corrections.transcript", "glossary.change"),
+    *("queue.assign", "submission_work.assign", "leave.listing"),
 }
 
 # Each adds or removes only what it names, starts some work, or stores nothing. It cannot undo a colleague's change.
@@ -63,4 +65,5 @@ OVERWRITE_NOTHING = {
     *("audit.check", "intake.check", "jobs.retry", "jobs.retry_all", "trials.again"),
     *("installation.back_up_now", "installation.test_mail", "installation.trial_signer"),
     *("signing.invite", "signing.revoke", "paper.conversion", "people.listing", "queue.waiting"),
+    *("queue.add_note", "submission_work.add_note", "leave.end"),
 }

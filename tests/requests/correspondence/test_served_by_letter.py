@@ -37,7 +37,7 @@ def test_a_fee_that_the_head_approved_waits_in_a_list_until_its_notice_is_sent(p
 def test_a_refusal_is_not_said_to_have_reached_them(db, clerk):
     enter(clerk, LATER, record=document(db, pages=["a"]).id, **BY_POST)
     (asked,) = entered(db)
-    page = submit(clerk, clerk.get(f"/staff/requests/{asked.code}"), "Từ chối", text="Không đủ giấy tờ")
+    page = submit(clerk, clerk.get(f"/staff/requests/{asked.code}"), "Từ chối", rest="REFUSE", text="Không đủ giấy tờ")
     assert ("gửi cho độc giả" in words_of(page), is_listed(clerk, asked)) == (True, True)
 
 

@@ -185,7 +185,7 @@ def test_the_queue_shows_titles_filters_and_approves_only_plain_requests_unopene
     assert "Hai" in filtered
     page = submit(archivist, archivist.get("/staff/"), "Duyệt các", request=[one.id for one in asked])
     assert [office.states(one)[0] for one in asked] == ["approved", "submitted", "submitted", "submitted", "approved"]
-    onward = submit(archivist, archivist.get(f"/staff/requests/{asked[2].code}"), "mở yêu cầu tiếp")
+    onward = submit(archivist, archivist.get(f"/staff/requests/{asked[2].code}"), "Duyệt tất cả", then_next="on")
     assert onward.request.path == f"/staff/requests/{asked[3].code}"
     submit(archivist, page, "Từ chối các", request=[asked[1].id, asked[3].id], text="Trùng")
     assert office.states(asked[1]) + office.states(asked[3]) == ["submitted", "refused"]

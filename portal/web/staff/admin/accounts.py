@@ -7,10 +7,13 @@ from indexer.messages import Message
 from portal import clock, labels
 from portal.accounts import identifiers, service
 from portal.accounts import queries as account_queries
-from portal.accounts.models import AccountState, Role, User
+from portal.accounts.models import NEVER_LIMITED, AccountState, Area, Role, User
 from portal.audit import service as audit
+from portal.intake.submissions import ownership as submission_ownership
+from portal.requests.decisions import ownership as request_ownership
 from portal.requests.orders import guest_orders
 from portal.requests.working_days import Calendar
+from portal.staffing import limits
 from portal.web import account_forms, fields, forms
 from portal.web.context import archive, db, user
 from portal.web.forms import commit_and_redirect, show_refusal_on
@@ -36,6 +39,18 @@ class RolesForm(forms.Form):
     """The roles that an account is to have."""
 
     roles = forms.Several(Message("Roles"), labels.ROLE)
+
+
+class LimitsForm(forms.Form):
+    """The areas of work and the fonds that an account is to be limited to."""
+
+    areas = forms.Several(Message("Areas of work"), labels.AREA)
+    fonds = forms.remark(Message("Codes of fonds, with commas between"), 20_000)
+
+
+def _release_unreachable_work(person: User) -> None:
+    request_ownership.release_unreachable(db(), person)
+    submission_ownership.release_unreachable(db(), person)
 
 
 def _person(user_id: int) -> User:
@@ -93,6 +108,8 @@ def show(user_id: int) -> ResponseReturnValue:
         "staff/admin/accounts/show.html",
         person=person,
         id_number=service.id_number_of(db(), person),
+        may_be_limited=person.is_staff and not person.has_role(*NEVER_LIMITED),
+        fonds_codes=limits.fonds_codes(db(), person),
         twins=account_queries.others_with_same_id_number(db(), person, 10),
     )
 
@@ -146,4 +163,18 @@ def roles(user_id: int) -> ResponseReturnValue:
     """Set an account's roles."""
     chosen = forms.valid_or_abort(RolesForm()).roles.data or []
     service.set_roles(db(), user(), _person(user_id), map(Role, chosen))
+    _release_unreachable_work(_person(user_id))
+    return commit_and_redirect(Message("Saved."))
+
+
+@blueprint.post("/<int:user_id>/limits")
+@allow(Role.ADMINISTRATOR)
+def set_limits(user_id: int) -> ResponseReturnValue:
+    """Limit a member of staff to some areas of work and some fonds, or lift their limits."""
+    person = _person(user_id)
+    form = forms.valid_or_abort(LimitsForm())
+    codes = {code.strip() for code in form.fonds.data.replace("\n", ",").split(",")} - {""}
+    with forms.keep_typed_on_refusal(form.fonds):
+        limits.set_limits(db(), user(), person, [Area(one) for one in form.areas.data or []], codes)
+    _release_unreachable_work(person)
     return commit_and_redirect(Message("Saved."))

@@ -1,4 +1,4 @@
-"""The administrator's pages for searching the audit log and checking its hash chain."""
+"""The administrator's and the head's pages for searching the audit log and checking its hash chain."""
 
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
@@ -23,7 +23,7 @@ blueprint.add_app_template_filter(
 
 
 @blueprint.get("")
-@allow(Role.ADMINISTRATOR)
+@allow(Role.ADMINISTRATOR, Role.HEAD)
 def entries() -> ResponseReturnValue:
     """List the audit log's entries, narrowed by words, days and kind."""
     first, last = (parse_day(request.args[name]) if request.args.get(name) else None for name in ("from", "to"))
@@ -36,7 +36,7 @@ def entries() -> ResponseReturnValue:
 
 
 @blueprint.post("/check")
-@allow(Role.ADMINISTRATOR)
+@allow(Role.ADMINISTRATOR, Role.HEAD)
 def check() -> ResponseReturnValue:
     """Verify the audit log's hash chain, and report how many entries it has."""
     count, _digest = service.check_chain(db())

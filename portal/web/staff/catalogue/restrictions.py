@@ -74,7 +74,8 @@ class CodeForm(forms.Form):
 
 def flash_newly_hidden() -> None:
     """Tell the archivist which other records the act that is about to be saved has hidden."""
-    hidden = file_holds.newly_hidden(db())
+    mine = user().fonds_ids
+    hidden = [one for one in file_holds.newly_hidden(db()) if not mine or one.fonds_id in mine]
     for record in hidden[:_MOST_NAMED]:
         reason = file_holds.reason_for(record) or ""
         news = Message("%(code)s is hidden until staff decide. %(reason)s", code=record.code, reason=reason)

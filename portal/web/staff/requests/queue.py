@@ -1,5 +1,6 @@
 """The queue, and the one screen on which a request is decided."""
 
+import operator
 from time import monotonic
 from typing import Any
 
@@ -17,22 +18,33 @@ from portal.jobs import queries as job_queries
 from portal.requests import lifecycle, request_actions
 from portal.requests import queries as request_queries
 from portal.requests.correspondence import editable_texts, notifications
-from portal.requests.decisions import bulk_decisions, consents, deciding, evidence_access, trial_copies, work_queue
+from portal.requests.decisions import (
+    bulk_decisions,
+    consents,
+    deciding,
+    evidence_access,
+    ownership,
+    trial_copies,
+    work_queue,
+)
 from portal.requests.decisions import queries as decision_queries
 from portal.requests.fulfilment import grants, printouts, remakes_and_refunds
 from portal.requests.lifecycle import Step
 from portal.requests.models import Request, State
 from portal.web.context import archive, db, user
-from portal.web.forms import commit_and_redirect, valid_or_abort
+from portal.web.forms import commit_and_redirect, keep_typed_on_refusal, valid_or_abort
 from portal.web.language import say
 from portal.web.message_form import MessageForm
 from portal.web.middleware.slow_pages import slow
+from portal.web.navigation import may_open
 from portal.web.paging import paginate
 from portal.web.permissions import Who, allow
 from portal.web.staff.requests import official_letters, queue_forms
+from portal.web.staff.work import owner_panel
 
 blueprint = Blueprint("queue", __name__, url_prefix="/staff")
 blueprint.add_app_template_filter(lambda item: State.WITHHELD if item.awaits_remedy else item.state, "listed_state")
+blueprint.add_app_template_test(operator.contains, "contains")
 DECIDERS = (Role.ARCHIVIST, Role.APPROVER)
 OUT_OF_REACH = Message("Saved. The site cannot reach this reader: print the paper below, and send it to them.")
 # A category for each share of the fee that a reader may pay. Every category but the first two pays nothing.
@@ -47,11 +59,6 @@ def request_or_404(code: str) -> Request:
     return lifecycle.find(db(), code) or abort(404)
 
 
-def _own_list() -> str:
-    """Return the name of the list that this user works from."""
-    return "decide" if user().has_role(Role.ARCHIVIST) else "approve"
-
-
 def _list_arguments() -> dict[str, str]:
     """Return the list and its filters from the address.
 
@@ -63,7 +70,9 @@ def _list_arguments() -> dict[str, str]:
 def _next_request(asked: Request) -> Request | None:
     """Return the next request in the list that the user is working through, or None."""
     view = _list_arguments()
-    name = view["list"] if view.get("list") in work_queue.LISTS and view["list"] != "all" else _own_list()
+    name = (
+        view["list"] if view.get("list") in work_queue.LISTS and view["list"] != "all" else work_queue.own_list(user())
+    )
     return decision_queries.next_in_list(db(), name, view, asked, user())
 
 
@@ -75,18 +84,15 @@ def _stock_reasons() -> list[str]:
 @allow(Who.STAFF)
 def waiting() -> ResponseReturnValue:
     """Show the queue of requests. Staff who decide nothing are sent on to their own first page."""
-    if not user().has_role(*DECIDERS):
-        own_pages = {Role.CASHIER: "cashier.invoices", Role.AGENCY: "consents.listing"}
-        return redirect(
-            url_for(next((to for role, to in own_pages.items() if user().has_role(role)), "people.listing"))
-        )
+    if not may_open("queue.waiting"):
+        return redirect(url_for(next(filter(may_open, ("cashier.invoices", "consents.listing")), "staff_home.show")))
     typed = valid_or_abort(queue_forms.SearchForm()).q.data
-    name = "all" if typed else request.args.get("list", _own_list())
+    name = "all" if typed else request.args.get("list", work_queue.own_list(user()))
     if name not in work_queue.LISTS:
         abort(404)
     page = paginate(
         work_queue.narrowed(
-            work_queue.listed(name, accounts.search(db(), typed) if typed else None, typed), _list_arguments()
+            work_queue.listed(name, accounts.search(db(), typed) if typed else None, typed), _list_arguments(), user()
         )
     )
     return render_template(
@@ -100,10 +106,11 @@ def waiting() -> ResponseReturnValue:
         filters=work_queue.FILTERS,
         view=_list_arguments(),
         reasons=_stock_reasons(),
-        new_accounts=decision_queries.count_pending_accounts_without_request(db()),
-        troubled_jobs=job_queries.count_with_errors_except(db(), signing_queue.WAITING_JOBS),
+        new_accounts=may_open("people.listing") and decision_queries.count_pending_accounts_without_request(db()),
+        troubled_jobs=may_open("jobs.listing")
+        and job_queries.count_with_errors_except(db(), signing_queue.WAITING_JOBS),
         sent_back=work_queue.sent_back_to(db(), user()),
-        at_the_desk=signing_queue.count(db()),
+        at_the_desk=may_open("signing.show") and signing_queue.count(db()),
     )
 
 
@@ -151,6 +158,7 @@ def _decision_screen(found: Request) -> str:
         lacks_consent={item.id: consents.obstacle(db(), item) for item in for_consent},
         remedy=remakes_and_refunds.offer_for(found),
         handlers=handlers,
+        panel=owner_panel.panel_for(ownership.subject_of(found)),
         opens_evidence=evidence_access.is_open_to(user(), found, handlers),
         may_take_up=evidence_access.may_take_up(user(), found),
         is_owed=bool(lifecycle.owed_by_the_archive(found)),
@@ -176,7 +184,8 @@ def decide(code: str) -> ResponseReturnValue:
     """
     found = request_or_404(code)
     form = queue_forms.DecisionForm()
-    following = _next_request(found) if form.onward.data else None  # before its deadline moves
+    goes_on = form.onward.data or form.then_next.data
+    following = _next_request(found) if goes_on else None  # before its deadline moves
     try:
         letter = form.hold_letter(found)
         decisions = form.decisions(found, user())
@@ -197,8 +206,10 @@ def decide(code: str) -> ResponseReturnValue:
         flash(say(problem.message), "error")
         return _decision_screen(request_or_404(code))
     view: dict[str, Any] = _list_arguments()
-    if form.onward.data:
-        onward = url_for(".show", code=following.code, **view) if following else url_for(".waiting", **view)
+    if goes_on:
+        onward = (
+            url_for(".show", code=following.code, then_next=1, **view) if following else url_for(".waiting", **view)
+        )
         return commit_and_redirect(Message("The decision on %(code)s is recorded.", code=code), onward)
     told = Message("The decision is recorded, and the reader has been told.")
     if notifications.is_out_of_reach(db(), found.reader):
@@ -257,8 +268,30 @@ def write(code: str) -> ResponseReturnValue:
 @blueprint.post("/requests/<code>/take-up")
 @allow(*DECIDERS)
 def take_up(code: str) -> ResponseReturnValue:
-    """Record that this user now works on the request, which lets them open its evidence."""
+    """Record that this user now works on the request, which lets them open its evidence.
+
+    They become its owner, unless a colleague is.
+    """
     evidence_access.take_up(db(), request_or_404(code).id, user())
     return commit_and_redirect(
-        Message("You now work on this request, and can open its evidence."), url_for(".show", code=code)
+        Message("You now work on this request, and can open its evidence."),
+        url_for(".show", code=code, **_list_arguments()),
     )
+
+
+@blueprint.post("/requests/<code>/owner")
+@allow(*DECIDERS)
+def assign(code: str) -> ResponseReturnValue:
+    """Give the request to a colleague, to this user, or to nobody."""
+    owner = ownership.assign(db(), request_or_404(code).id, user(), *valid_or_abort(owner_panel.OwnerForm()).ids())
+    return owner_panel.commit_assignment(owner, url_for(".show", code=code, **_list_arguments()))
+
+
+@blueprint.post("/requests/<code>/notes")
+@allow(*DECIDERS)
+def add_note(code: str) -> ResponseReturnValue:
+    """Add an internal note to the request."""
+    form = valid_or_abort(owner_panel.NoteForm())
+    with keep_typed_on_refusal(form.note):
+        ownership.add_note(db(), request_or_404(code), user(), form.note.data)
+    return commit_and_redirect(owner_panel.NOTE_SAVED, url_for(".show", code=code, **_list_arguments()))

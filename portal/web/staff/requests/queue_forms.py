@@ -22,9 +22,9 @@ class ItemRow(forms.Row):
     pages = fields.number(Message("Number of pages"), 1, 100_000, required=False)
 
     def default_step(self, button: str | None) -> str | None:
-        """Return the step that the pressed button means for this item, if nothing was chosen for it.
+        """Return the step that the choice for the whole request means for this item, if nothing was chosen for it.
 
-        An archivist can neither approve nor refuse a conditional item, so either button refers it to the approver.
+        An archivist can neither approve nor refuse a conditional item, so either choice refers it to the approver.
         """
         offered = (self.offered.data or "").split()
         if button in offered:
@@ -33,11 +33,12 @@ class ItemRow(forms.Row):
 
 
 class DecisionForm(official_letters.LetterForm):
-    """The part of a decision that covers the whole request: the button, the reason, the category and a letter."""
+    """The part of a decision that covers the whole request: the step, the reason, the category and a letter."""
 
-    # The button that was pressed. It answers for the items that have no choice of their own.
+    # What the one button does. It answers for the items that have no choice of their own.
     rest = fields.Fixed(_STEPS)
-    # “Approve and next”, which is a button of its own.
+    then_next = fields.Pressed()
+    # “Approve, and open the next” in one field, as scripts send it.
     onward = fields.Pressed()
     identity = fields.Fixed()
     text = forms.remark(Message("Reason"), 1000)
