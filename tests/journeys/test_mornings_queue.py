@@ -53,5 +53,5 @@ def test_a_mornings_queue(viewport, db, office, person):
     head.sees("1 Chờ bạn ký duyệt")
     head.press("Hồ sơ cán bộ")
     head.press("Duyệt tất cả")
-    head.sees("Đã ghi quyết định")
+    head.sees("Đã ghi nhận kết quả")
     assert [office.states(one) for one in asked] == [["approved"], ["refused"], ["approved"], ["submitted"]]

@@ -92,6 +92,8 @@ def test_the_next_request_is_not_a_colleagues(db, office, signed_in, lan, minh):
 def test_a_cover_has_the_work_and_its_evidence_only_on_the_days_of_leave(db, office, signed_in, lan, minh):
     with at("2027-03-01 09:00"):
         asked, client = office.ask("view", document(db), category="01"), signed_in(lan)
+        db.scalars(sa.select(Upload)).one().request_id = asked.id
+        db.commit()
         submit(client, screen(client, asked), "Tôi nhận")
         days = {"first_day": "2027-03-02", "last_day": "2027-03-03"}
         submit(client, client.get("/staff/leave"), "Lưu và báo", cover=minh.id, **days)
@@ -170,7 +172,7 @@ def test_the_heads_home_has_signatures_overdue_work_takings_and_backups(db, offi
         head = signed_in(office.head)
         assert home_lists(head) == {"Chờ bạn ký duyệt": [referred.code], "Quá hạn": [late.code]}
         words, fee = words_of(head.get("/staff/home")), f"{paid.invoices[0].fee:,}".replace(",", ".")
-        assert f"{fee} đ Số thu tháng này" in words and " 0 đ Số thu hôm nay" in words and "Chưa sao lưu" in words
+        assert f"{fee} đ Số thu tháng này" in words and " 0 đ Số thu hôm nay" in words and "Chưa có bản sao lưu" in words
         assert referred.code in words_of(head.get("/staff/audit"))
         assert "Số thu" not in words_of(signed_in(office.archivist).get("/staff/home"))
 
