@@ -52,7 +52,7 @@ class Archivist(Visitor):
             queue = self.call("queue", "/staff/").text
             for path in dict.fromkeys(re.findall(r'href="(/staff/requests/YC-[\w-]+)"', queue)):
                 screen = lxml.html.fromstring(self.call("decision", path).text)
-                (form,) = screen.xpath("//form[.//button[@name='rest']]")
+                (form,) = screen.xpath("//form[.//input[@name='rest']]")
                 self.call("decision", path, dict(form.form_values()) | {"rest": "APPROVE"})
                 self.tally.done["approved"] += 1
             time.sleep(3)

@@ -82,9 +82,18 @@ def test_no_staff_route_shows_or_changes_another_fonds(app, db, office, signed_i
     others = db.scalars(sa.select(Record).where(~Record.code.startswith("G7"), Record.level != "fonds")).all()
     marks = {"YC-", "Độc Giả Mẫu", "Long Biên", "Cầu bị rút", "Phông mẫu", has.copy.code, *(one.code for one in others)}
     posted = {
-        **{"code": has.record.code, "record": [one.id for one in others], "request": has.waiting.id, "q": "Mẫu"},
-        **{"step": "REFUSE", "rest": "REFUSE", "text": "x", "reason": "x", "note": "x", "access": "open"},
-        **{"action": "withdraw", "topic": has.topic.id},
+        "code": has.record.code,
+        "record": [one.id for one in others],
+        "request": has.waiting.id,
+        "q": "Mẫu",
+        "step": "REFUSE",
+        "rest": "REFUSE",
+        "text": "x",
+        "reason": "x",
+        "note": "x",
+        "access": "open",
+        "action": "withdraw",
+        "topic": has.topic.id,
     }
     asked = ("", "?q=cau", "?list=all", "?list=open&owner=others", "?cleared&typing", "?cause=file")
     client, before, faults, opened = signed_in(limited), all_rows(db), [], set()

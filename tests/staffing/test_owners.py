@@ -172,7 +172,9 @@ def test_the_heads_home_has_signatures_overdue_work_takings_and_backups(db, offi
         head = signed_in(office.head)
         assert home_lists(head) == {"Chờ bạn ký duyệt": [referred.code], "Quá hạn": [late.code]}
         words, fee = words_of(head.get("/staff/home")), f"{paid.invoices[0].fee:,}".replace(",", ".")
-        assert f"{fee} đ Số thu tháng này" in words and " 0 đ Số thu hôm nay" in words and "Chưa có bản sao lưu" in words
+        assert (
+            f"{fee} đ Số thu tháng này" in words and " 0 đ Số thu hôm nay" in words and "Chưa có bản sao lưu" in words
+        )
         assert referred.code in words_of(head.get("/staff/audit"))
         assert "Số thu" not in words_of(signed_in(office.archivist).get("/staff/home"))
 

@@ -103,7 +103,7 @@ def test_an_archivist_sees_that_a_referred_item_waits_and_decides_it_only_by_a_l
     asked = office.decide(office.ask("plain", document(db, pages=["a"], access="conditional")), Step.REFER)
     for person, is_folded in ((office.archivist, True), (office.approver, False)):
         page = lxml.html.fromstring(signed_in(person).get(f"/staff/requests/{asked.code}").text)
-        (button,) = page.xpath("//button[@value='APPROVE']")
+        (button,) = page.xpath("//form[@class='decision']//button[.//*[@data-effect='APPROVE']]")
         assert bool(button.xpath("ancestor::details[not(@open)]")) == is_folded
         assert ("Đang chờ người có thẩm quyền" in page.text_content()) == is_folded
 

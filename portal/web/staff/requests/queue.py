@@ -59,7 +59,7 @@ def request_or_404(code: str) -> Request:
     return lifecycle.find(db(), code) or abort(404)
 
 
-def _list_arguments() -> dict[str, str]:
+def _list_arguments() -> dict[str, Any]:
     """Return the list and its filters from the address.
 
     They go along to a request's screen, so that “next” stays within them.
@@ -205,7 +205,7 @@ def decide(code: str) -> ResponseReturnValue:
         db().rollback()
         flash(say(problem.message), "error")
         return _decision_screen(request_or_404(code))
-    view: dict[str, Any] = _list_arguments()
+    view = _list_arguments()
     if goes_on:
         onward = (
             url_for(".show", code=following.code, then_next=1, **view) if following else url_for(".waiting", **view)
