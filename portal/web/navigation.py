@@ -38,6 +38,7 @@ _MENU = {
     Message("Description and access"): {
         "curation.find": Message("Records and access"),
         "curation.topics": Message("Topics"),
+        "site_pages.listing": Message("Pages and news"),
         "text_progress.by_fonds": Message("Page text"),
         "text_progress.proposals": Message("Readers' corrections"),
         "wording.listing": Message("Words and places"),
