@@ -2,17 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from functools import cache, partial
+from itertools import takewhile
 from typing import NamedTuple
 
 import sqlalchemy as sa
 
+from portal import vietnamese
+from portal.access import policy
 from portal.archive import Db
 from portal.catalogue.models import ClosedPage, File, Record
 from portal.search.models import MisreadName, TextStudy
 from portal.search.persons import misread_names, surnames
+from portal.search.persons.name_syllables import FOLDED_NAME_SYLLABLES, is_name_syllable
 from portal.search.query.syllables import is_syllable
 
-_MOST_PAGES = 1000
+_MOST_RECORDS = 1000
 _LONGEST_NAME = 5
 
 
@@ -35,6 +40,25 @@ def is_a_name(words: Sequence[str]) -> bool:
     return starts_as_a_name or is_of_another_people or all(word.istitle() for word in words)
 
 
+def likely_name_in(words: Sequence[str]) -> range:
+    """Return the positions of three or four words that are probably a name among other words, or an empty range."""
+    for start in range(len(words) - 2):
+        first, *rest = three = words[start : start + 3]
+        has_accents = not "".join(three).isascii()
+        if vietnamese.fold(first) not in surnames.COMMON_SURNAMES or not surnames.is_surname(first, has_accents):
+            continue
+        if all(word.istitle() and is_syllable(word) for word in three):
+            capitalised = len(list(takewhile(str.istitle, words[start:])))
+            return range(start, start + (4 if capitalised == 4 else 3))
+        if (
+            all(map(is_name_syllable, rest))
+            if has_accents
+            else FOLDED_NAME_SYLLABLES.issuperset(map(vietnamese.fold, rest))
+        ):
+            return range(start, start + 3)
+    return range(0)
+
+
 def find(db: Db, name: str, for_staff: bool, granted: Collection[int]) -> dict[int, list[NearMatch]]:
     """Return the near matches of a name by record, in the text that this searcher may match.
 
@@ -42,28 +66,21 @@ def find(db: Db, name: str, for_staff: bool, granted: Collection[int]) -> dict[i
     """
     chunks = misread_names.chunks_of(name)
     is_closed = sa.exists().where(ClosedPage.sha256 == File.sha256, ClosedPage.page == MisreadName.page)
-    columns = File.position, MisreadName.page, MisreadName.file_id, MisreadName.written
+    may_match = (
+        policy.STAFF if for_staff else Record.id.in_(granted) | (Record.text_searchable & ~TextStudy.is_personal)
+    )
     near = (
-        sa.select(File.record_id, TextStudy.is_personal, *columns)
+        sa.select(Record.id, File.position, MisreadName.page, MisreadName.file_id, MisreadName.written)
         .select_from(MisreadName)
         .join(File, MisreadName.file_id == File.id)
         .join(TextStudy, TextStudy.file_id == File.id)
-        .where(MisreadName.key.in_(misread_names.keys_near(chunks)), ~is_closed)
-        .limit(_MOST_PAGES)
+        .join(Record, (Record.id == File.record_id) | (Record.link_id == File.record_id))
+        .where(MisreadName.key.in_(misread_names.keys_near(chunks)), ~is_closed, may_match)
     )
-    by_holder = defaultdict(list)
-    personal = set[int]()
-    for row in db.connection().execute(near):
-        if misread_names.is_misreading(chunks, row.written):
-            by_holder[row.record_id].append(NearMatch(row.position, row.page, row.file_id, row.written))
-            if row.is_personal:
-                personal.add(row.record_id)
-    if not by_holder:
-        return {}
-    showing_them = Record.id.in_(by_holder) | Record.link_id.in_(by_holder)
-    records = sa.select(Record.id, sa.func.coalesce(Record.link_id, Record.id), Record.text_searchable)
-    return {
-        record_id: sorted(by_holder[holder])
-        for record_id, holder, is_searchable in db.execute(records.where(showing_them))
-        if holder in by_holder and (for_staff or record_id in granted or (is_searchable and holder not in personal))
-    }
+    is_misreading = cache(partial(misread_names.is_misreading, chunks))
+    found = defaultdict(list)
+    for record_id, *match in db.connection().execute(near):
+        # The limit comes last, so that what is hidden or is another name takes no hit's place.
+        if is_misreading(match[-1]) and (record_id in found or len(found) < _MOST_RECORDS):
+            found[record_id].append(NearMatch(*match))
+    return {record_id: sorted(matches) for record_id, matches in found.items()}

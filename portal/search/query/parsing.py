@@ -142,7 +142,7 @@ def understand(question: Question) -> Understood:
     if question.is_literal or not question.words:
         return Understood()
     line, words = _Line(question), question.words
-    found = Understood(name=surnames.in_query(words), dates=_dates(line))
+    found = Understood(name=up_to_a_comma(question, surnames.in_query(words)), dates=_dates(line))
     may_ask = len(words) >= SENTENCE_WORDS or question.text.endswith("?")
     asking = set(_asking(line, words)) - set(found.name) if may_ask else set()
     courtesies = [_OPENING.search(line.text), _CLOSING.search(line.text)]
@@ -164,6 +164,12 @@ def understand(question: Question) -> Understood:
     figure = next(cited, "")
     found.cited = vietnamese.fold(figure) if figure else ""
     return found
+
+
+def up_to_a_comma(question: Question, name: range) -> range:
+    """Return the positions of a name's words without those that a comma parts from its first three."""
+    ends = (at + 1 for at in name[2:] if f"{question.words[at]}," in question.text)
+    return range(name.start, next(ends, name.stop))
 
 
 def _may_be_a_courtesy(word: str) -> bool:

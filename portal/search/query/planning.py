@@ -12,7 +12,7 @@ from portal.search.index.documents import pairs
 from portal.search.persons import near_matches
 from portal.search.persons.near_matches import NearMatch
 from portal.search.query import document_numbers, ranking
-from portal.search.query.parsing import SENTENCE_WORDS, When, understand
+from portal.search.query.parsing import SENTENCE_WORDS, When, understand, up_to_a_comma
 from portal.search.query.syllables import is_syllable
 from portal.search.query.synonyms import Form, Run, Vocabulary
 from portal.search.question import Question
@@ -21,6 +21,7 @@ _CODE_WEIGHT, _PARTLY_THE_SAME = 0.05, 0.3
 # In a file, up to so many syllables must stand as they were typed. Of more, each needs a neighbour.
 _WHOLE_RUN = 3
 _MOST_YEARS_LISTED, _MOST_NEIGHBOURS = 30, 12
+_LONGEST_USUAL_NAME = 4
 # A title has “số” before its number, but a reader may add any of these.
 _LINKING = frozenset(map(vietnamese.exact, ["của", "về", "ở", "tại", "và", "các", "những", "số", "do"]))
 # What was a commune may now be a ward.
@@ -180,12 +181,21 @@ class Plan:
         """The person's name in the query, as it was typed, or ""."""
         return " ".join(self.question.words[at] for at in self.understood.name)
 
+    @cached_property
+    def _sought(self) -> Sequence[int]:
+        question = self.question
+        if question.is_literal or question.phrases:
+            return ()
+        whole = [at for at in range(len(question.words)) if at not in self.understood.dropped]
+        name = self.understood.name or up_to_a_comma(question, near_matches.likely_name_in(question.words))
+        # In small letters, a fourth word may be the end of the name.
+        has_more = name and ([name.start] != whole[:1] or len(whole) > _LONGEST_USUAL_NAME or "," in question.text)
+        return whole if near_matches.is_a_name(self.words) and not has_more else name
+
     @property
     def sought_name(self) -> str:
-        """The name to find near matches of: the whole query if that looks like one, or else the name in it, or ""."""
-        if self.question.is_literal or self.question.phrases:
-            return ""
-        return " ".join(self.words) if near_matches.is_a_name(self.words) else self.name
+        """The name to find near matches of: the one in the query, or the whole query if it looks like one, or ""."""
+        return " ".join(self.question.words[at] for at in self._sought)
 
     def _near_records(self) -> Node:
         return Fixed(AnyOf("under", tuple(map(str, self.near))), 0)
@@ -249,8 +259,6 @@ class Plan:
                 neighbours = (Fixed(AnyOf(f"{name}_pairs", tuple(pairs(self.folded))), 0) for name in ("about", "body"))
                 foreign = (Fixed(node, 0) for term, node in terms.items() if self.is_question and term.is_foreign)
                 wanted = either(Group(should=list(terms.values()), at_least=enough), *neighbours, *foreign)
-            if self.near and not in_description and self.sought_name == " ".join(self.words):
-                wanted = either(wanted, self._near_records())
             must.append(self._or_as_number(wanted, self.folded))
         elif question.text and not question.excluded:
             must.append(AnyOf("key", ("",)))  # only punctuation was typed
@@ -260,7 +268,7 @@ class Plan:
         for run in self.runs:
             words = _words_of(run)
             is_whole = len(run) == 1 or closely or (len(run) <= _WHOLE_RUN and not is_relaxed)
-            for place, (_, term) in enumerate(run):
+            for place, (position, term) in enumerate(run):
                 near = (
                     [words] if is_whole else [words[at : at + 2] for at in (place - 1, place) if 0 <= at < len(run) - 1]
                 )
@@ -269,6 +277,8 @@ class Plan:
                     places += [Fixed(node, 0) for node in self._in_files(term, near)]
                 if not in_description and len(run) > 1:
                     places += self._private(Words("staff", term.typed, 0.6))
+                if not in_description and self.near and position in self._sought:
+                    places.append(self._near_records())
                 yield term, either(*places)
 
     def _in_description(self, term: Term) -> list[Node]:
@@ -290,8 +300,6 @@ class Plan:
         for run in (*near, *term.equivalents):
             yield ranking.together("body", run)
             yield from self._private(Words("staff", run))
-        if term.is_name and self.near:
-            yield self._near_records()
         if term.is_a_syllable and near != [term.typed]:
             yield Words("brief", term.typed)
 

@@ -94,12 +94,15 @@ def matches(db: Db, records: Sequence[Record], plan: Plan, most: int | None = No
     finders = _finders(db, [file for its in files.values() for file in its], plan, unmasked)
     best, near = {}, set[int]()
     name = tuple(vietnamese.folded_words(plan.sought_name))
+    has_accents = not (plan.name or plan.sought_name).isascii()
     for record, its in files.items():
         has_the_name = name and any(finders[file.id](name) for file in its)
         if not has_the_name and record.id in plan.near and not _is_named_in_description(record, plan):
             best[record] = list(dict.fromkeys(Place(*match[:3]) for match in plan.near[record.id]))[:most]
             near.add(record.id)
-        elif found := _best_pages(record, [(file, finders[file.id]) for file in its], plan, terms, most):
+        elif found := _best_pages(
+            record, [(file, finders[file.id]) for file in its], plan, terms, None if has_accents else most
+        ):
             best[record] = found
     for record, accented in _with_the_accents(db, {one: best[one] for one in best if one.id not in near}, plan).items():
         best[record] = accented or best[record]
@@ -107,7 +110,10 @@ def matches(db: Db, records: Sequence[Record], plan: Plan, most: int | None = No
             near.add(record.id)
     return {
         record.id: Matches(
-            found, record.id in near, _moments(db, files[record], found, plan), bool(files[record][0].pages)
+            found[:most],
+            record.id in near,
+            _moments(db, files[record], found[:most], plan),
+            bool(files[record][0].pages),
         )
         for record, found in best.items()
     }
@@ -203,22 +209,30 @@ def _bits(number: int) -> Iterator[int]:
 
 
 def _with_the_accents(db: Db, found: dict[Record, list[Place]], plan: Plan) -> dict[Record, list[Place]]:
-    """Return, for each record that has the name on a few pages, those on which it has the accents that were typed.
+    """Return, for each record whose pages have the name, those on which it has the accents that were typed.
 
-    Thành and Thanh are two people, and the reader may order the page.
+    Thành and Thanh are two people, and the reader may order the page. Of many pages, only enough are read to find one
+    with the accents, and those after it are kept.
     """
     name = plan.name or plan.sought_name
-    few = {record: its for record, its in found.items() if len(its) <= _MOST_PAGES_REREAD}
-    if name.isascii() or not few:
+    if name.isascii():
         return {}
-    texts = _texts_of(db, [place for its in few.values() for place in its])
+    first = {record: its if len(its) <= _MOST_PAGES_REREAD else its[:1] for record, its in found.items()}
+    texts = _texts_of(db, [place for its in first.values() for place in its])
 
-    def having(padded: Callable[[str], str], its: list[Place]) -> list[Place]:
+    def having(padded: Callable[[str], str], its: Sequence[Place]) -> list[Place]:
         return [place for place in its if padded(name) in padded(texts.get((place.file_id, place.page), ""))]
 
-    return {
-        record: having(vietnamese.padded_exactly, its) for record, its in few.items() if having(vietnamese.padded, its)
-    }
+    accented = {}
+    for record, its in found.items():
+        if not having(vietnamese.padded, first[record]):
+            continue
+        kept, read = having(vietnamese.padded_exactly, first[record]), len(first[record])
+        while not kept and (batch := its[read : read + min(4 * read, _PAGES_IN_A_QUERY)]):
+            texts |= _texts_of(db, batch)
+            kept, read = having(vietnamese.padded_exactly, batch), read + len(batch)
+        accented[record] = kept + its[read:]
+    return accented
 
 
 def _texts_of(db: Db, wanted: Collection[Place]) -> dict[tuple[int, int], str]:

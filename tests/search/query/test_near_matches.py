@@ -4,7 +4,7 @@ import pytest
 
 from portal.access import closed_pages, policy
 from portal.search import service
-from portal.search.persons import misread_names
+from portal.search.persons import misread_names, near_matches
 from portal.search.question import read_question
 from tests.support import records
 from tests.support.records import document
@@ -80,3 +80,39 @@ def test_the_viewer_opens_at_a_near_match_and_a_passage_shows_it(db, office, sig
     reader = signed_in(office.reader)
     assert reader.get(f"/read/{view.code}/pages.json", query_string={"q": NAME}).json["found"] == [2]
     assert "<mark>Nguyen Van Dunq</mark>" in reader.get("/search", query_string={"q": NAME}).text
+
+
+@pytest.mark.parametrize("settings", [{}], ids=["embedded"])
+@pytest.mark.database
+def test_hidden_records_and_other_names_do_not_push_out_a_near_match(db, ask, monkeypatch):
+    monkeypatch.setattr(near_matches, "_MOST_RECORDS", 2)
+    for _ in range(2):
+        document(db, "held", pages=[row("Nguyễn Văn Dũna")], access="held")
+        document(db, "personal", pages=[row("Nguyễn Văn Dũna"), "Họ và tên: Lê Thị Mơ\nChẩn đoán: ung thư"])
+        document(db, "another man", pages=[row("NguyễnVăn Cung")])
+    document(db, "long", pages=[row("Nguyễn Văn Dũna")] * 3)
+    document(db, "open", pages=[row("Nguyễn Văn Dũnq")])
+    assert {hit.record.title: hit.pages for hit in ask(NAME).hits} == {"long": [1, 2, 3], "open": [1]}
+
+
+@pytest.mark.parametrize("name", ["Phạm Thị Hường", "Dương Xuân Hường"], ids=["surely a name", "perhaps a name"])
+def test_a_name_among_other_words_has_its_near_matches(db, ask, name):
+    document(db, "exact", pages=[row(name)])
+    document(db, "misread", pages=[row(f"{name[:-1]}q")])
+    document(db, "elsewhere", pages=[f"Sổ hộ tịch\n1. {name[:-1]}q 1940 Nghi Xuân"])
+    for form in ("{} Can Lộc", "{}, Can Lộc", "{}, Lộc", "danh sách {}", "{} 1932 Can Lộc"):
+        for query in (form.format(name), form.format(name).lower()):
+            hits = [(hit.record.title, hit.pages, hit.is_near) for hit in ask(query).hits]
+            assert hits == [("exact", [1], False), ("misread", [1], True)], query
+
+
+@pytest.mark.parametrize("settings", [{}], ids=["embedded"])
+@pytest.mark.parametrize("for_a_page", [False, True])
+def test_other_accents_are_marked_as_near_on_any_number_of_pages(db, for_a_page):
+    others = [row("Nguyễn Văn Dung")] * 30
+    document(db, "never", pages=others)
+    document(db, "at last", pages=[*others, row(NAME)])
+    records.index(db)
+    hits = service.search(db, read_question({"q": NAME}), for_a_page=for_a_page).hits
+    assert {hit.record.title: hit.is_near for hit in hits} == {"never": True, "at last": False}
+    assert [hit.pages for hit in hits if not hit.is_near] == [[31]]
