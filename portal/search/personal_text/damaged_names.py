@@ -102,7 +102,8 @@ def _length_of_name(chunks: Sequence[str]) -> int:
     for at in range(3 if len(chunks) == _MOST_CHUNKS else 0):  # a syllable was split
         whole = chunks[at] + chunks[at + 1]
         is_a_split = (whole.istitle() or whole.isupper()) and (is_name_syllable(whole) or _key(whole) in _SURNAMES)
-        if is_a_split and _is_a_name(*chunks[:at], whole, *chunks[at + 2 :]):
+        words = [*chunks[:at], whole, *chunks[at + 2 :]]
+        if is_a_split and _is_a_name(*words):
             return _MOST_CHUNKS
     if len(chunks) > 2 and _is_a_name(*chunks[:3]):
         return 2 if _is_prose(chunks[2]) else 3  # a word of prose may begin a matter

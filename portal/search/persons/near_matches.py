@@ -78,9 +78,9 @@ def find(db: Db, name: str, for_staff: bool, granted: Collection[int]) -> dict[i
         .where(MisreadName.key.in_(misread_names.keys_near(chunks)), ~is_closed, may_match)
     )
     is_misreading = cache(partial(misread_names.is_misreading, chunks))
-    found = defaultdict(list)
-    for record_id, *match in db.connection().execute(near):
+    found = defaultdict[int, list[NearMatch]](list)
+    for row in db.connection().execute(near):
         # The limit comes last, so that what is hidden or is another name takes no hit's place.
-        if is_misreading(match[-1]) and (record_id in found or len(found) < _MOST_RECORDS):
-            found[record_id].append(NearMatch(*match))
+        if is_misreading(row.written) and (row.id in found or len(found) < _MOST_RECORDS):
+            found[row.id].append(NearMatch(row.position, row.page, row.file_id, row.written))
     return {record_id: sorted(matches) for record_id, matches in found.items()}
