@@ -13,6 +13,7 @@ from indexer.examining.media_types import HEIC, PDF
 from indexer.examining.ocr_engines import DPI
 from indexer.examining.word_boxes import ReadPage
 from indexer.messages import BadInput, Message, Outage
+from indexer.page_text import text_layer
 from indexer.records import File
 
 NOT_INSTALLED = Message("OCR is switched on, but its program is not installed. Run: pip install 'phongdoc[ocr]'")
@@ -44,11 +45,18 @@ def recognise(package: Path, file: File, pages: list[int]) -> dict[int, str]:
     return {page: read.text for page, read in read_pages(package, file, pages).items()}
 
 
-def picture_of(content: bytes | Path, media_type: str, page: int, longest_side: int = _LONGEST_SIDE) -> Image.Image:
-    """Return one page, counted from 1, as a grey picture with dark ink on light paper."""
+def picture_of(
+    content: bytes | Path, media_type: str, page: int, longest_side: int = _LONGEST_SIDE, *, without_text: bool = False
+) -> Image.Image:
+    """Return one page, counted from 1, as a grey picture with dark ink on light paper.
+
+    `without_text` leaves out a PDF's own text.
+    """
     if media_type == PDF:
         with pdfium.PdfDocument(content) as document:
             shown = document[page - 1]
+            if without_text:
+                text_layer.hide_text(shown)
             scale = min(DPI / 72, longest_side / max(shown.get_size()))
             grey: Image.Image = shown.render(scale=scale, grayscale=True).to_pil().copy()
     else:

@@ -3,6 +3,7 @@
 import re
 import struct
 from collections.abc import Iterable, Iterator, Sequence
+from difflib import SequenceMatcher
 from typing import NamedTuple
 
 from indexer.text import clean
@@ -10,6 +11,7 @@ from indexer.text import clean
 # Left, top, right and bottom.
 Box = tuple[float, float, float, float]
 Line = Sequence[tuple[str, Box]]
+NOWHERE: Box = (0, 0, 0, 0)
 _PACKED, _WHOLE = struct.Struct("<4H"), 65535
 
 
@@ -32,6 +34,17 @@ class ReadPage(NamedTuple):
         """Yield the box of each word."""
         for left, top, right, bottom in _PACKED.iter_unpack(self.boxes):
             yield left / _WHOLE, top / _WHOLE, right / _WHOLE, bottom / _WHOLE
+
+    def retyped(self, text: str) -> "ReadPage":
+        """Return another text of the same page, each of whose words has the box of the one in its place here."""
+        old_boxes, words = list(self.all_boxes()), text.split()
+        if not old_boxes:
+            return ReadPage(text, b"")
+        boxes = [NOWHERE] * len(words)
+        for _, old_start, old_end, start, end in SequenceMatcher(None, self.text.split(), words).get_opcodes():
+            for offset in range(end - start if old_end > old_start else 0):
+                boxes[start + offset] = old_boxes[min(old_start + offset, old_end - 1)]
+        return ReadPage(text, ReadPage.of([list(zip(words, boxes, strict=True))]).boxes)
 
     def boxes_of(self, spans: Iterable[tuple[int, int]]) -> Iterator[Box]:
         """Yield the boxes of the words that these (start, end) spans of the text touch."""

@@ -16,6 +16,13 @@ _MARGIN = 0.02
 # The ink of about one short word, as a share of the page.
 _LEAST_WRITING = 0.00015
 _SLACK = 5  # pixels around a word's box
+_GRAIN, _WHITE, _LEAST_TONED = 3, 250, 0.1
+# This share of a photograph is in shade: darker than this share of its light parts.
+_LEAST_SHADE, _SHADE = 0.3, 0.8
+# Lines of writing are sought in strips, so that a page may be askew. All in pixels.
+_STRIP, _LOWEST_LINE, _TALLEST_LINE, _FEWEST_STROKES = 80, 4, 45, 7
+# There is writing if lines have this share of the ink, or this share of the page.
+_LEAST_IN_LINES, _A_PARAGRAPH = 0.5, 0.004
 
 
 class Ink:
@@ -31,12 +38,24 @@ class Ink:
         pixels &= ~(_in_long_runs(pixels) | _in_long_runs(pixels.T).T)
         down, across = (max(round(side * _MARGIN), 1) for side in pixels.shape)
         pixels[:down] = pixels[-down:] = pixels[:, :across] = pixels[:, -across:] = False
-        self._pixels = pixels
+        self._pixels, self._page = pixels, small
 
     @property
     def is_blank(self) -> bool:
         """Whether the page has less ink than one word."""
         return bool(self._pixels.mean() < _LEAST_WRITING)
+
+    @property
+    def is_a_photograph(self) -> bool:
+        """Whether the page's pictures have many tones where paper has one, and no lines of writing."""
+        small = self._page.reduce(_GRAIN)
+        # Writing on white paper has white between its strokes.
+        is_toned = np.asarray(small.filter(ImageFilter.MaxFilter(5))) < _WHITE
+        tones = np.asarray(small)[is_toned]
+        if is_toned.mean() < _LEAST_TONED or np.mean(tones < _SHADE * np.percentile(tones, 90)) < _LEAST_SHADE:
+            return False
+        in_lines = max(_ink_in_lines(self._pixels), _ink_in_lines(self._pixels.T))
+        return bool(in_lines < min(_LEAST_IN_LINES * self._pixels.sum(), _A_PARAGRAPH * self._pixels.size))
 
     def share_inside(self, boxes: Iterable[Box]) -> float:
         """Return the share of the ink, from 0 to 1, that lies in these boxes. It is 1 on a blank page."""
@@ -50,12 +69,24 @@ class Ink:
         return 1 - float(outside.sum() / self._pixels.sum())
 
 
+def _ink_in_lines(pixels: np.ndarray) -> int:
+    """Return how many of the pixels are in low bands of many strokes, with clear paper above and below."""
+    total = 0
+    for left in range(0, pixels.shape[1], _STRIP):
+        strip = pixels[:, left : left + _STRIP]
+        ink, strokes = strip.sum(axis=1), (strip[:, 1:] & ~strip[:, :-1]).sum(axis=1)
+        for top, bottom in np.flatnonzero(np.diff(ink > 2, prepend=False, append=False)).reshape(-1, 2):
+            if _LOWEST_LINE <= bottom - top <= _TALLEST_LINE and strokes[top:bottom].max() >= _FEWEST_STROKES:
+                total += int(ink[top:bottom].sum())
+    return total
+
+
 def _in_long_runs(pixels: np.ndarray) -> np.ndarray:
     """Return the pixels that belong to an unbroken horizontal run of `_LONGEST_STROKE` or more."""
 
     def sums_of_windows(values: np.ndarray) -> np.ndarray:
         totals = np.pad(values, ((0, 0), (1, 0))).cumsum(axis=1, dtype=np.int32)
-        return totals[:, _LONGEST_STROKE:] - totals[:, :-_LONGEST_STROKE]
+        return np.asarray(totals[:, _LONGEST_STROKE:] - totals[:, :-_LONGEST_STROKE])
 
     if pixels.shape[1] < _LONGEST_STROKE:
         return np.zeros_like(pixels)

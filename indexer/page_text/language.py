@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from enum import Enum, auto
 from functools import cache, lru_cache
+from itertools import pairwise
 
 from indexer.encodings import is_syllable
 
@@ -31,6 +32,12 @@ _SPEAKABLE = re.compile(
     r"(?:[aeiouy]{1,4}[^aeiouy]{0,4})+"
 )
 _SHORT_FOREIGN_WORDS = re.compile(r"(?i)[a-zđ]|qu|mr|mm|mme|st|dr|kg|km|tp")
+_ADDRESS = re.compile(r"(?:https?://|\bwww\.)\S+|(?<!\S)[\w.+-]+@[a-z\d-]+(?:\.[a-z]{2,})+")
+_RANDOM_CODE = re.compile(r"(?=(?:\D*\d){2})[A-Za-z\d]{6,}")
+# Letters of Central Europe and of the Central Highlands, whose words have consonants that others would not join.
+_OTHER_ALPHABET = re.compile("[ąćčďęěłńňőřśšťůűźżžĕĭŏŭ]")
+_STROKED_LETTERS = str.maketrans("đłƀßøæœı", "dlbsoaoi")
+_ONE_SOUND, _UNSPEAKABLE = re.compile("sch|ngh?|[cdrs]z|[cknpt]h"), re.compile("q(?!u)|[^aeiouylr]{4}")
 _LONGEST_ABBREVIATION, _LONGEST_WORD = 6, 24
 _MOST_WORDS = 2000
 # A scan's text is read again if more of its words than this are no words.
@@ -47,7 +54,7 @@ def kind_of(word: str) -> Word:
         return Word.OTHER_SCRIPT if _is_in_another_script(word) else Word.NONSENSE
     if _is_in_another_script(word):
         return Word.OTHER_SCRIPT
-    has_usual_case = word.islower() or word.isupper() or word.istitle()
+    has_usual_case = _has_usual_case(word)
     if has_usual_case and is_syllable(word):
         return Word.MARKED_VIETNAMESE if _VIETNAMESE_MARK.search(word) else Word.VIETNAMESE
     plain = "".join(filter(str.isascii, unicodedata.normalize("NFD", word.lower().replace("œ", "oe"))))
@@ -75,16 +82,40 @@ def is_garbled(text: str) -> bool:
 
     It is lenient and quick, since it is asked of every page that was made on a computer.
     """
-    words = _words_of(text, 300)
-    single_letters = [word for word in words if len(word) == 1 and kind_of(word) is not Word.OTHER_SCRIPT]
+    words = _words_of(_ADDRESS.sub(" ", text[: 300 * 8]), 300)
+    # A lone figure before a letter numbers it, as in a table or a key to answers.
+    unnumbered = (word for word, following in pairwise([*words, ""]) if not (word.isdigit() and following.isalpha()))
+    single_letters = [word for word in unnumbered if len(word) == 1 and kind_of(word) is not Word.OTHER_SCRIPT]
     if len(single_letters) > 0.7 * len(words) and len(set(filter(str.isalpha, single_letters))) >= 8:
         return True
     letters = Counter[Word]()
+    are_names = sum(map(str.istitle, words)) > sum(map(str.islower, words))
+    has_other_spelling = any(_OTHER_ALPHABET.search(word) and _has_usual_case(word) for word in words)
     for word in words:
-        letters[kind_of(word)] += len(word)
+        kind = kind_of(word)
+        if kind is Word.NONSENSE and _RANDOM_CODE.fullmatch(word):
+            kind = Word.NUMBER
+        elif (
+            kind is Word.NONSENSE and (has_other_spelling or (are_names and word.istitle())) and _could_be_spoken(word)
+        ):
+            kind = Word.FOREIGN
+        letters[kind] += len(word)
     judged = letters.total() - letters[Word.NUMBER]
     doubtful = letters[Word.NONSENSE] + letters[Word.ABBREVIATION] / 2
     return judged >= 20 and doubtful > 0.4 * judged and letters[Word.NONSENSE] > 0.15 * judged
+
+
+def _has_usual_case(word: str) -> bool:
+    return word.islower() or word.isupper() or word.istitle()
+
+
+def _could_be_spoken(word: str) -> bool:
+    """Return True for a word such as “Kdăm”, “szczegóły” or “zmrzlina”, which no Vietnamese or French word is like."""
+    if not (word.isalpha() and _has_usual_case(word)) or len(word) > _LONGEST_WORD:
+        return False
+    plain = "".join(filter(str.isascii, unicodedata.normalize("NFD", word.lower().translate(_STROKED_LETTERS))))
+    is_latin = len(plain) == len(word)
+    return is_latin and bool(re.search("[aeiouy]", plain)) and not _UNSPEAKABLE.search(_ONE_SOUND.sub("c", plain))
 
 
 def is_hyphen_kept(before: str, after: str, is_vietnamese: bool) -> bool:

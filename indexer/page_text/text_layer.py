@@ -16,10 +16,10 @@ from indexer.text import clean_lines
 _HYPHEN_AT_A_LINES_END = "\ufffe"
 _BROKEN_WORD = re.compile(rf"([^\W\d_]*){_HYPHEN_AT_A_LINES_END}([^\W\d_]*)")
 _LINE = re.compile(rf"[^\r\n{_HYPHEN_AT_A_LINES_END}]+{_HYPHEN_AT_A_LINES_END}?")
-# The shares of a page that pictures must cover for it to be a scan: with little text of its own, and with some.
+# The shares of a page that pictures must cover for it to be a scan, and for one to hide the text under it.
 _PASTED_SCAN, _WHOLE_SCAN = 0.2, 0.5
-# More visible letters than a signature's line or a scanner's footer has; and so many that any picture is a letterhead.
-_SOME_TEXT, _A_PAGE_OF_TEXT = 150, 500
+# More letters than a signature's line or a scanner's footer has.
+_SOME_TEXT = 150
 # A page with no text and this many drawn shapes has had its letters turned into outlines.
 _OUTLINED_TEXT_SEGMENTS = 1500
 _DEEPEST_FORM = 8
@@ -95,25 +95,44 @@ def needs_judging(page: pdfium.PdfPage, text: str) -> bool:
 
 
 def is_a_scan(page: pdfium.PdfPage, text: str) -> bool:
-    """Return True if the page's words are, or may be, in a picture or in outlines."""
+    """Return True if the page may have words in a picture or in outlines, however much text it also has."""
     picture_area, segments = 0.0, 0
-    has_text_so_far = has_hidden_text = False
     width, height = page.get_size()
-    for kind, handle, scale in _objects_in(page, raw.FPDFPage_CountObjects, raw.FPDFPage_GetObject, 1, _DEEPEST_FORM):
-        if kind == raw.FPDF_PAGEOBJ_TEXT:
-            has_text_so_far = True
-            if picture_area and not has_hidden_text:
-                has_hidden_text = raw.FPDFTextObj_GetTextRenderMode(handle) == raw.FPDF_TEXTRENDERMODE_INVISIBLE
-        elif kind == raw.FPDF_PAGEOBJ_IMAGE:
-            area = _area_of(handle) * scale
-            picture_area += area
-            has_hidden_text |= has_text_so_far and area > _WHOLE_SCAN * width * height  # it covers the text
+    for kind, handle, scale in _objects_of(page):
+        if kind == raw.FPDF_PAGEOBJ_IMAGE:
+            picture_area += _area_of(handle) * scale
         elif kind == raw.FPDF_PAGEOBJ_PATH and len(text) < _SOME_TEXT:
             segments += raw.FPDFPath_CountSegments(handle)
-    share = picture_area / max(width * height, 1)
-    if has_hidden_text or len(text) < _SOME_TEXT:
-        return share > _PASTED_SCAN or segments > _OUTLINED_TEXT_SEGMENTS
-    return share > _WHOLE_SCAN and len(text) < _A_PAGE_OF_TEXT
+    return picture_area > _PASTED_SCAN * max(width * height, 1) or segments > _OUTLINED_TEXT_SEGMENTS
+
+
+def has_hidden_text(page: pdfium.PdfPage) -> bool:
+    """Return True if some of the page's text is invisible or lies under a scan, as that of OCR does."""
+    has_text_so_far = False
+    width, height = page.get_size()
+    for kind, handle, scale in _objects_of(page):
+        if kind == raw.FPDF_PAGEOBJ_TEXT:
+            has_text_so_far = True
+            if raw.FPDFTextObj_GetTextRenderMode(handle) == raw.FPDF_TEXTRENDERMODE_INVISIBLE:
+                return True
+        elif (
+            kind == raw.FPDF_PAGEOBJ_IMAGE
+            and has_text_so_far
+            and _area_of(handle) * scale > _WHOLE_SCAN * width * height
+        ):
+            return True
+    return False
+
+
+def hide_text(page: pdfium.PdfPage) -> None:
+    """Make the text of an open page invisible, so that only its pictures and shapes are drawn."""
+    for kind, handle, _ in _objects_of(page):
+        if kind == raw.FPDF_PAGEOBJ_TEXT:
+            raw.FPDFTextObj_SetTextRenderMode(handle, raw.FPDF_TEXTRENDERMODE_INVISIBLE)
+
+
+def _objects_of(page: pdfium.PdfPage) -> Iterator[tuple[int, Any, float]]:
+    return _objects_in(page, raw.FPDFPage_CountObjects, raw.FPDFPage_GetObject, 1, _DEEPEST_FORM)
 
 
 def _objects_in(holder: Any, count: Any, get: Any, scale: float, depth: int) -> Iterator[tuple[int, Any, float]]:

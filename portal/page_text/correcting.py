@@ -205,14 +205,7 @@ def _alike(db: Db, file: File) -> Sequence[File]:
 def _boxes_kept(db: Db, file: File, page: int, text: str) -> bytes:
     """Return a box for each word of the corrected text, so that a hit is still marked where OCR saw the word."""
     stored = db.get(PageText, (file.id, page), populate_existing=True)
-    if not (stored and stored.boxes):
-        return b""
-    old_boxes, words = list(ReadPage(stored.text, stored.boxes).all_boxes()), text.split()
-    boxes = [(0.0, 0.0, 0.0, 0.0)] * len(words)
-    for _, old_start, old_end, start, end in SequenceMatcher(None, stored.text.split(), words).get_opcodes():
-        for offset in range(end - start if old_end > old_start else 0):
-            boxes[start + offset] = old_boxes[min(old_start + offset, old_end - 1)]
-    return ReadPage.of([list(zip(words, boxes, strict=True))]).boxes
+    return ReadPage(stored.text, stored.boxes).retyped(text).boxes if stored and stored.boxes else b""
 
 
 def differences(before: str, after: str) -> list[tuple[str, str]]:

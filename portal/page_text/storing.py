@@ -38,8 +38,13 @@ def _write(db: Db, file: File, readings: Mapping[int, ReadPage]) -> bool:
     """Write the pages that differ from what the file has, and return True if there were any."""
     has_changed = False
     for batch in in_batches(readings):
-        stored = sa.select(PageText.page, PageText.text).where(PageText.file_id == file.id, PageText.page.in_(batch))
-        before = dict(db.execute(stored).all())
+        of_file = PageText.file_id == file.id
+        stored = sa.select(PageText.page, PageText.text, PageText.boxes).where(of_file, PageText.page.in_(batch))
+        before = {}
+        for page, text, boxes in db.execute(stored).all():
+            before[page], new = text, readings[page]
+            if new.text == text and new.boxes and new.boxes != boxes:
+                db.execute(sa.update(PageText).where(of_file, PageText.page == page).values(boxes=new.boxes))
         differing = {page: readings[page] for page in batch if readings[page].text != before.get(page, "")}
         if not differing:
             continue

@@ -4,9 +4,11 @@ import pytest
 import sqlalchemy as sa
 
 from portal.access import closed_pages, policy, publishing
+from portal.catalogue.models import PageText
 from portal.catalogue.text_corrections import TextCorrection
 from portal.copies.register import path_of
 from portal.intake import erasing
+from portal.intake.models import UnreadScan
 from portal.notices.models import Notice
 from portal.page_text import correcting
 from portal.reports import service as reports
@@ -15,7 +17,7 @@ from portal.requests.readers import personal_data
 from tests.support import records
 from tests.support.records import document
 from tests.support.site import make_user, submit, text_of_file, words_of
-from tests.support.typescript import typeset
+from tests.support.typescript import scan_of, typeset, worn_page
 
 pytestmark = pytest.mark.database
 
@@ -50,6 +52,18 @@ def test_a_correction_is_searchable_at_once_has_a_history_and_can_be_withdrawn(d
     withdrawn = submit(staff, saved, "Trở về bản máy")
     assert (total(client, "quinzorp"), total(client, "blorvex")) == (0, 1)
     assert "Đã rút lại" in words_of(withdrawn)
+
+
+@pytest.mark.once
+def test_a_withdrawn_correction_gives_a_scan_back_its_word_boxes(db, office, take_in, read_all, correct):
+    (record,) = take_in({"a.pdf": scan_of(worn_page(["Hội đồng đã xem xét việc trồng rừng phòng hộ."], wear=0.6))})
+    read_all()
+    file, stored = record.files[0], sa.select(PageText.text, PageText.boxes)
+    as_read = db.execute(stored).one()
+    correct(record, 1, "sửa nhầm")
+    correcting.withdraw(db, file, 1, correcting.version_of(file, "sửa nhầm"), office.archivist)
+    read_all()
+    assert (len(as_read.boxes), db.execute(stored).one(), db.get(UnreadScan, file.id)) == (8 * 10, as_read, None)
 
 
 def test_a_colleagues_correction_is_not_overwritten_unseen(db, staff, correct, client):
