@@ -24,8 +24,8 @@ def test_a_records_page_leads_on_and_back_and_says_what_a_copy_costs(db, client)
     page = client.get(f"/records/{first.code}", headers={"Referer": "http://localhost/search?q=de"})
     found = links(page)
     assert found["← Về kết quả tìm kiếm"] == f"/search?q=de#r{first.id}"
-    assert found["Sau ›"].startswith(f"/records/{last.code}?results=")
-    assert "← Về kết quả tìm kiếm" in links(client.get(found["Sau ›"]))
+    assert found["conditional"].startswith(f"/records/{last.code}?results=")
+    assert "← Về kết quả tìm kiếm" in links(client.get(found["conditional"]))
     assert (found["Lê Văn Tám"][:14], found["Hà Tây"][:10], found["đê điều"][:10]) == (
         "/search/person",
         *["/search?q="] * 2,
@@ -57,7 +57,7 @@ def test_a_finding_aids_notes_have_their_own_headings_and_a_series_is_no_dossier
 
 
 def test_the_shelf_has_what_can_be_read_where_the_reader_was_and_private_bookmarks(db, office, signed_in):
-    first, second = (document(db, title, pages=["a", "b", "c"]) for title in ("Một", "Hai"))
+    first, second = (document(db, title, pages=["a", "b", "c"]) for title in ("Một", "Thứ nhì"))
     views = office.copies(office.serve("view", first, second))
     reader, other = signed_in(office.reader), signed_in(make_user(db))
     place = {"code": second.code, "position": 0, "page": 3, "note": "ông nội"}
@@ -73,4 +73,4 @@ def test_the_shelf_has_what_can_be_read_where_the_reader_was_and_private_bookmar
     assert reader.get("/account/export").json["bookmarks"] == [{"record": second.code, "page": 3, "note": "ông nội"}]
     access.set_withdrawn(db, second, True, None, "")
     db.commit()
-    assert ["Hai" in words_of(reader.get(page)) for page in ("/shelf", f"/read/{views[0].code}")] == [False, False]
+    assert ["Thứ nhì" in words_of(reader.get(page)) for page in ("/shelf", f"/read/{views[0].code}")] == [False, False]

@@ -3,8 +3,10 @@
 import lxml.html
 import pytest
 
+from indexer.messages import BadInput
 from portal.access import closed_pages, publishing
 from portal.requests.fulfilment.progress import step_reached
+from portal.requests.readers import shelf
 from portal.web.english_plurals import agreeing
 from tests.support import records
 from tests.support.records import document
@@ -24,13 +26,13 @@ def publish(db, record):
 def test_results_are_grouped_by_dossier_and_say_how_each_can_be_had(db, client):
     floods = records.dossier(db, title="Hồ sơ lụt")
     document(db, "Đắp đê một", parent=floods, pages=["chữ"], day="1971-08-11", type_name="Chỉ thị")
-    document(db, "Đắp đê hai", parent=floods, day="1972-01-02", type_name="Báo cáo")
+    document(db, "Đắp đê hai", parent=floods, day="1973-01-02", type_name="Báo cáo")
     records.index(db)
     page = client.get("/search?q=dap+de&sort=oldest")
     assert texts(page, "//p[@class='group']") == ["Thuộc: Hồ sơ lụt"]
     assert texts(page, "//li//span[contains(@class, 'tag')]") == ["Có bản điện tử", "Bản giấy, chưa số hóa"]
     assert texts(page, "//details[@class='facets']/h2") == ["Tên loại tài liệu", "Tình trạng số hóa"]
-    assert texts(page, "//ul[@class='years']/li") == ["1971: 1", "1972: 1"]
+    assert texts(page, "//ul[@class='years']/li") == ["1971: 1", "1972: 0", "1973: 1"]
 
 
 def test_only_a_published_hit_shows_its_passage_and_opens_at_its_page(db, client):
@@ -100,3 +102,10 @@ def test_english_agrees_with_each_number(count, expected):
 )
 def test_a_request_is_at_the_step_of_its_slowest_item(states, step):
     assert step_reached(states) == step
+
+
+def test_a_note_is_refused_on_a_page_that_the_document_does_not_have(db, office):
+    publish(db, record := document(db, pages=["một", "hai"]))
+    with pytest.raises(BadInput, match="no page 3"):
+        shelf.add_bookmark(db, office.reader, record, 0, 3, "ghi chú")
+    assert shelf.add_bookmark(db, office.reader, record, 0, 2, "ghi chú").page == 2

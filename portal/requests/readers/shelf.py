@@ -89,6 +89,8 @@ def bookmarks_of(user: User) -> sa.Select[Bookmark]:
 
 def add_bookmark(db: Db, user: User, record: Record, position: int, page: int, note: str) -> Bookmark:
     """Bookmark a page, or with page 0 the whole record. Marking the same place again adds to its note."""
+    if any(file.position == position and page > (file.pages or file.view_pages or page) for file in record.content):
+        raise BadInput(Message("The document has no page %(page)s.", page=page))
     # Lock the reader's row, or two requests from a double tap would each find no earlier bookmark.
     db.execute(sa.update(User).where(User.id == user.id).values(full_name=User.full_name))
     place = {"user_id": user.id, "record_id": record.id, "position": position, "page": page}

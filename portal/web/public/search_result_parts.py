@@ -15,14 +15,14 @@ from portal.copies import page_ranges
 from portal.copies.models import Kind
 from portal.requests.fulfilment import grants
 from portal.search.results import page_matches
-from portal.search.service import MOST_PAGES_NAMED, Hit, Results
+from portal.search.service import MOST_PAGES_NAMED, FacetValue, Hit, Results
 from portal.web.context import db, visitor
 from portal.web.language import number, say, term
 from portal.web.paging import links_without
 from portal.web.record_rows import Row, rows_of
 
 _MOST_PAGES_ORDERED = 3
-_MOST_YEAR_BARS = 16
+_MOST_YEAR_BARS, _MOST_DECADE_BARS = 16, 40
 _LONGEST_PARENT = 110
 FACETS = {
     "fonds": (Message("Fonds"), {}),
@@ -155,25 +155,32 @@ def facet_links(found: Results) -> Iterator[tuple[Message, list[Markup]]]:
 def year_bars(found: Results, address: Callable[..., str] | None = None) -> list[tuple[str, str, str, float]]:
     """Return the bars of the chart of years, or of decades if there are too many years.
 
-    Each is its link, its label, its count, and its length as a percentage of the longest. `address` builds a link
-    from pairs of name and value; without it, the links narrow this page's search.
+    Each is its link (none if it is empty), its label, its count, and its length as a percentage of the longest.
+    `address` builds a link from pairs of name and value; without it, the links narrow this page's search.
     """
     question = found.plan.question
     first = question.first_day.year if question.first_day else 0
     last = question.last_day.year if question.last_day else 9999
-    years = ((int(bar.value), bar.count) for bar in found.facets["year"])
-    bars = [(year, year, count) for year, count in years if first <= year <= last]
+    bars = _periods(found.facets["year"], 1, first, last)
     if len(bars) > _MOST_YEAR_BARS:
-        decades = ((int(bar.value), bar.count) for bar in found.facets["decade"])
-        bars = [(max(start, first), min(start + 9, last), n) for start, n in decades if first - 9 <= start <= last]
+        bars = _periods(found.facets["decade"], 10, first, last)
+    if len(bars) > _MOST_DECADE_BARS:  # a mistyped year would stretch the chart over centuries
+        bars = [bar for bar in bars if bar[2]]
     address = address or links_without("page", "from", "to")
     longest = max((count for _, _, count in bars), default=1)
     return [
         (
-            address(("to", f"{end:04}"), ("from", f"{start:04}")),
+            address(("to", f"{end:04}"), ("from", f"{start:04}")) if count else "",
             f"{start:04}" + (f"–{end % 100:02}" if end != start else ""),
             number(count),
             round(max(100 * count / longest, 1), 1),
         )
         for start, end, count in bars
     ]
+
+
+def _periods(counted: Sequence[FacetValue], years: int, first: int, last: int) -> list[tuple[int, int, int]]:
+    """Return the first year, last year and count of each period of this length, with the empty ones between them."""
+    counts = {int(one.value): one.count for one in counted if first - years < int(one.value) <= last}
+    starts = range(min(counts), max(counts) + 1, years) if counts else ()
+    return [(max(start, first), min(start + years - 1, last), counts.get(start, 0)) for start in starts]
