@@ -64,7 +64,7 @@ def test_the_shelf_has_what_can_be_read_where_the_reader_was_and_private_bookmar
     assert [who.post("/shelf/place", data=place).status_code for who in (reader, other)] == [204, 404]
     reader.post("/shelf/bookmarks", data=place)
     shelf = reader.get("/shelf")
-    assert all(words in words_of(shelf) for words in ("Bạn dừng ở trang 3 của “Hai”", "Đến hết ngày", "ông nội"))
+    assert all(words in words_of(shelf) for words in ("Bạn dừng ở trang 3 của “Thứ nhì”", "Đến hết ngày", "ông nội"))
     assert 'alt="Trang 3 / 3"' in reader.get(links(shelf)["Đọc tiếp"]).text
     assert (links(reader.get("/records/F1.01"))["Đọc tiếp"], "ông nội" in other.get("/shelf").text) == (
         f"/read/{views[1].code}",

@@ -47,6 +47,7 @@ def staff_pages(app, db, office):
     rules = [rule for rule in app.url_map.iter_rules() if "GET" in rule.methods and rule.rule.startswith("/staff")]
     yield from (has.address(app, rule) for rule in rules if not rule.rule.endswith((".pdf", ".jpg", ".json")))
     yield from (f"/staff/settings/{key}" for key in SECTIONS)
+    yield f"/staff/accounts/{office.archivist.id}"
     yield from ("/staff/records/F1", f"/staff/records/{conditional.code}", f"/staff/results/{reviewed.code}")
 
 
