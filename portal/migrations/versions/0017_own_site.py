@@ -12,7 +12,7 @@ def upgrade() -> None:
     op.create_table(
         "site_pages",
         sa.Column("id", sa.Integer(), primary_key=True),
-        sa.Column("slug", sa.Text(), nullable=False, unique=True),
+        sa.Column("slug", sa.Text(), nullable=False),
         sa.Column("kind", sa.String(32), nullable=False),
         sa.Column("title", sa.Text(), nullable=False),
         sa.Column("text", sa.Text(), nullable=False),
@@ -20,5 +20,6 @@ def upgrade() -> None:
         sa.Column("english_text", sa.Text(), nullable=False),
         sa.Column("published", sa.Boolean(), nullable=False),
         sa.Column("dated", sa.Date()),
+        sa.UniqueConstraint("slug", name="uq_site_pages_slug"),
         sqlite_autoincrement=True,
     )

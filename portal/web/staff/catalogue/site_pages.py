@@ -78,7 +78,8 @@ def _editor(page: SitePage | None) -> ResponseReturnValue:
     form = PageForm(obj=page)
     if form.validate_on_submit() and not form.preview.data:
         with forms.show_refusal_on(form):
-            typed = {name: form[name].data for name in PAGE_FIELDS} | {"kind": PageKind(form.kind.data)}
+            typed = {name: form[name].data for name in PAGE_FIELDS}
+            typed["kind"] = PageKind(typed["kind"])
             pages.save(db(), pages.TypedPage(**typed), user().id, replacing=page)
             return forms.commit_and_redirect(Message("Saved."), url_for(".listing"))
     return render_template("staff/catalogue/site_pages/edit.html", form=form, page=page)
