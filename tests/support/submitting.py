@@ -1,5 +1,7 @@
 """An archivist's browser, at the pages of a submission."""
 
+import hashlib
+
 import lxml.html
 
 
@@ -29,7 +31,7 @@ class Submitting:
         """Send the files. One that was sent before with other bytes has another time, as a browser would give."""
         changed = any(self._sent.get(path, content) != content for path, content in files.items())
         self._sent |= files
-        stamp = f"t{hash(tuple(files.values()))}" if changed else "t1"
+        stamp = hashlib.sha256(b"".join(files.values())).hexdigest() if changed else "t1"
         for (path, content), offset in zip(files.items(), self.announce(files, stamp).json["offsets"], strict=True):
             assert offset is None or self.piece(path, content, offset, stamp=stamp).json == {"offset": None}
         return self

@@ -15,6 +15,7 @@ _REGISTERED_TYPES = {
     "video/x-ms-wmv": "application/vnd.ms-asf",
     "video/webm": "video/x-matroska",
     **dict.fromkeys(("audio/wav", "audio/flac", "video/x-msvideo", "image/webp"), "application/octet-stream"),
+    "application/vnd.ms-outlook": "application/octet-stream",
 }
 
 
