@@ -168,6 +168,8 @@ class RowLimits(NamedTuple):
 
     fonds_ids: Sequence[int]
     options: Sequence[Any]
+    # Selects the ids of the records of those fonds that are outside the limit all the same, for their files.
+    left_out: Any
 
 
 class Db(Session):

@@ -16,10 +16,14 @@ from portal.database import Words
 _users = sa.table("users", sa.column("id"), *(sa.column(name, Words) for name in ("email", "phone", "full_name"))).c
 _records = sa.table("records", sa.column("id"), sa.column("code", Words)).c
 
+# These name no reader and no request.
+_KINDS_OF_KEEPING = ("access.", "description.", "disposal.", "fixity.", "intake.", "search.", "settings.")
 
-def about_record(record_id: int) -> sa.Select[AuditEntry]:
-    """Select the entries about one record, newest first."""
-    return sa.select(AuditEntry).where(AuditEntry.record_id == record_id).order_by(AuditEntry.id.desc())
+
+def about_record(record_id: int, *, with_use: bool = True) -> sa.Select[AuditEntry]:
+    """Select the entries about one record, newest first. Without `with_use`, only those of its keeping by staff."""
+    found = sa.select(AuditEntry).where(AuditEntry.record_id == record_id).order_by(AuditEntry.id.desc())
+    return found if with_use else found.where(sa.or_(*map(AuditEntry.kind.startswith, _KINDS_OF_KEEPING)))
 
 
 def with_kind_starting(found: sa.Select[AuditEntry], prefix: str) -> sa.Select[AuditEntry]:

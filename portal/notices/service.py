@@ -58,12 +58,15 @@ def notify_staff(
         notify(db, user, message, path)
 
 
-def alert_staff(db: Db, role: str, message: Message, path: str) -> None:
+def alert_staff(
+    db: Db, role: str, message: Message, path: str, within: Callable[[Sequence[int]], bool] | None = None
+) -> None:
     """Put a notice in the accounts of the staff with this role, unless the same one is still unread.
 
     It is for a fault that repeats, such as one of mail itself, so it sends no e-mail.
+    `within` is as for `notify_staff`.
     """
-    for user in staff_with(db, role, path):
+    for user in staff_with(db, role, path, within):
         unread = sa.select(Notice.message).where(
             Notice.user_id == user.id, Notice.seen == sa.false(), Notice.path == path
         )

@@ -28,6 +28,7 @@ from portal.page_text import progress, reading_queue
 from portal.search.engines.base import Group
 from portal.search.index import indexing
 from portal.settings import Settings
+from portal.staffing import limits
 
 Status = Literal["ok", "warning", "error"]
 # A status and a message; and a remedy, if the check's usual one would mislead.
@@ -54,9 +55,11 @@ class Diagnosis:
 
 def _database(archive: Archive) -> Verdict:
     with archive.session() as db:
-        staff = accounts.active_staff(db)
+        staff, gaps = accounts.active_staff(db), limits.gaps(db)
     if missing := [role for role in EVERYDAY_ROLES if not any(user.has_role(role) for user in staff)]:
         return "warning", f"{archive.engine.dialect.name} answers, but no active account is {' or '.join(missing)}"
+    if gaps:
+        return "warning", " ".join(map(str, gaps)), "Lift a colleague's limits on their page under Accounts."
     return "ok", f"{archive.engine.dialect.name} answers, and every role is filled"
 
 

@@ -22,6 +22,7 @@ from portal.catalogue.models import File, PageText, Record
 from portal.catalogue.text_corrections import TRANSCRIPT, CorrectionState, TextCorrection
 from portal.notices import service as notices
 from portal.page_text import reading_queue, storing
+from portal.requests.decisions import fonds_limits
 
 MOST_LETTERS = limits.PAGE_CHARACTERS
 MOST_TRANSCRIPT_BYTES = 2 * limits.MIB
@@ -153,7 +154,13 @@ def propose(db: Db, file: File, page: int, text: str, reader: User) -> None:
         raise Conflict(Message("You have %(most)s proposals waiting. Wait for the archive.", most=_MOST_OPEN_PROPOSALS))
     _add(db, file, page, CorrectionState.PROPOSED, before, text, reader)
     news = Message("Readers have proposed corrections to the text of pages.")
-    notices.alert_staff(db, Role.ARCHIVIST, news, "/staff/text/proposals")
+    notices.alert_staff(
+        db,
+        Role.ARCHIVIST,
+        news,
+        "/staff/text/proposals",
+        lambda ids: fonds_limits.has_record(db, ids, file.record.code),
+    )
 
 
 def open_proposal(db: Db, file: File, page: int, reader: User) -> TextCorrection | None:

@@ -27,7 +27,7 @@ from portal.reports import drafting, result_papers
 from portal.reports.brief import Brief
 from portal.reports.models import Entry, Result, ResultState
 from portal.requests import lifecycle
-from portal.requests.decisions import delegation
+from portal.requests.decisions import delegation, fonds_limits
 from portal.requests.fulfilment import delivery
 from portal.requests.fulfilment.copy_orders import UNTIL_HANDED_OVER, order_for
 from portal.requests.models import Item, Request, State
@@ -113,7 +113,8 @@ def edit(db: Db, request_id: int, actor: User, introduction: str, edits: Mapping
 def may_approve(db: Db, request: Request, user: User) -> bool:
     """Return True if the user can approve the request's result. What is signed needs the head or a delegate."""
     has_authority = not request.kind.is_signed or delegation.may_authorise(db, user)
-    return user.has_role(Role.APPROVER) and user.id != request.reader_id and has_authority
+    is_approver = user.has_role(Role.APPROVER) and user.id != request.reader_id
+    return is_approver and has_authority and fonds_limits.reaches(db, user, request)
 
 
 def _tell_staff(db: Db, request: Request, people: Sequence[User], news: Message) -> None:
@@ -167,7 +168,7 @@ def send_back(db: Db, request_id: int, actor: User, remark: str) -> None:
     if not remark.strip():
         raise BadInput(Message("Say what to change, so that the archivist knows why it came back."))
     result.state, result.remark = ResultState.EDITING, remark
-    staff = accounts.active_staff(db)
+    staff = [one for one in accounts.active_staff(db) if fonds_limits.reaches(db, one, request)]
     archivists = [one for one in staff if one.has_role(Role.ARCHIVIST) and one.id != request.reader_id]
     editor = [one for one in archivists if one.id == result.edited_by_id]
     _tell_staff(db, request, editor or archivists, Message("Its result was sent back. Its page says what to change."))

@@ -10,7 +10,7 @@ from portal.accounts.models import User
 from portal.archive import Archive
 from portal.catalogue.models import Standing
 from portal.requests import lifecycle, request_actions
-from portal.requests.decisions import auto_approval, trial_copies
+from portal.requests.decisions import auto_approval, ownership, trial_copies
 from portal.requests.models import Item
 from portal.requests.orders import guest_orders, unsent_attachments
 from portal.requests.orders.models import BasketItem, GuestDraft
@@ -37,7 +37,7 @@ _GUEST_BASKET_LIFE, _GUEST_DRAFT_LIFE = timedelta(days=30), timedelta(days=2)
 
 
 def sweep(archive: Archive) -> None:
-    """Do what time has made due: ask VNPay, lapse, expire and remind, and delete abandoned baskets and drafts."""
+    """Do what time has made due: ask VNPay, lapse, expire, remind, delete what is abandoned, and release work."""
     vnpay_payments.queue_due_queries(archive)
     for step in request_actions.SWEEP_STEPS:
         step(archive)
@@ -47,3 +47,4 @@ def sweep(archive: Archive) -> None:
         db.execute(sa.delete(GuestDraft).where(GuestDraft.at < clock.now() - _GUEST_DRAFT_LIFE))
         unsent_attachments.delete_abandoned(db)
         statement_imports.delete_old(db)
+        ownership.release_all_unreachable(db)

@@ -1,6 +1,5 @@
 """The tables of requests, their items and their papers. Baskets and drafts are in `orders.models`."""
 
-from collections.abc import Sequence
 from datetime import date, datetime
 from enum import StrEnum
 from typing import Any
@@ -199,10 +198,6 @@ class Request(Base):
         """
         is_a_person = self.acting_for == ActingFor.RELATIVE
         return capitalised_name(self.principal) if is_a_person else self.principal[:1].upper() + self.principal[1:]
-
-    def lies_within(self, fonds_ids: Sequence[int]) -> bool:
-        """Return True if every item is a record of one of these fonds."""
-        return all(item.record and item.record.fonds_id in fonds_ids for item in self.items)
 
     def items_in(self, *states: State) -> list["Item"]:
         """Return the items that are in one of these states."""

@@ -31,6 +31,7 @@ from portal.search.index.documents import description_of
 from portal.search.persons import near_matches
 from portal.search.query import fallback, foreign_queries, glossary, synonyms
 from portal.search.query.foreign_queries import TranslatedPlan
+from portal.search.query.limited_scope import limited_scope
 from portal.search.query.planning import Plan
 from portal.search.question import DEEPEST, Question, reworded
 from portal.search.results import page_matches
@@ -182,8 +183,7 @@ class _Search:
         self.engine, self._question = ready_engine(db), question
         self._scope = Group() if for_staff else public_scope(db)
         if db.row_limits:
-            in_fonds = AnyOf("under", tuple(map(str, db.row_limits.fonds_ids)))
-            self._scope = Group(must=[*([] if for_staff else [self._scope]), in_fonds])
+            self._scope = Group(must=[*([] if for_staff else [self._scope]), limited_scope(db, db.row_limits)])
         self._limits = [self._scope, *_narrowing(db, question, for_staff)]
         self._db, self._plan_of = db, partial(plan_for, db, for_staff=all_text, granted=granted)
         self.as_typed = self._prepared(self._plan_of(question))

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from indexer.messages import BadInput, Conflict, Message
 from portal import clock
 from portal.accounts import service as accounts
-from portal.accounts.models import Role, User
+from portal.accounts.models import AccountState, Role, User
 from portal.archive import Db
 from portal.audit import service as audit
 from portal.notices import service as notices
@@ -24,9 +24,9 @@ def is_today() -> sa.ColumnElement[bool]:
 
 
 def cover_today(db: Db, user: User) -> User | None:
-    """Return who covers for the user today, or None if they are not on leave."""
+    """Return who covers for the user today, or None if they are not on leave or their cover has lapsed."""
     found = db.scalar(sa.select(Leave).where(Leave.user_id == user.id, is_today()))
-    return found.cover if found else None
+    return found.cover if found and can_cover(found.cover, user) else None
 
 
 def current_and_coming(db: Db) -> Sequence[Leave]:
@@ -50,7 +50,7 @@ def record(db: Db, actor: User, user_id: int, cover_id: int, first_day: date, la
     user, cover = staff.get(user_id), staff.get(cover_id)
     if user is None or not may_arrange(actor, user_id):
         raise BadInput(Message("Only the head or an administrator can record a colleague's leave."))
-    if cover is None or not _can_do_the_work_of(cover, user):
+    if cover is None or not can_cover(cover, user):
         raise BadInput(Message("Choose another colleague, who shares a role with them and has no narrower limits."))
     if not max(first_day, clock.today()) <= last_day or (last_day - first_day).days >= _LONGEST_DAYS:
         raise BadInput(Message("Leave ends today or later, not before it starts, and lasts at most a year."))
@@ -65,10 +65,11 @@ def record(db: Db, actor: User, user_id: int, cover_id: int, first_day: date, la
     notices.notify(db, cover, describe(recorded), PAGE)
 
 
-def _can_do_the_work_of(cover: User, user: User) -> bool:
+def can_cover(cover: User, user: User) -> bool:
+    """Return True if `cover` is at work, shares a role with the user, and has no narrower limits."""
     limits = ((set[object](cover.areas), set[object](user.areas)), ({*cover.fonds_ids}, {*user.fonds_ids}))
     reaches_as_far = all(not covers or (owns and owns <= covers) for covers, owns in limits)
-    return cover.id != user.id and cover.has_role(*user.roles) and reaches_as_far
+    return cover.state == AccountState.ACTIVE and cover.id != user.id and cover.has_role(*user.roles) and reaches_as_far
 
 
 def end(db: Db, actor: User, ended: Leave) -> None:
@@ -80,11 +81,12 @@ def end(db: Db, actor: User, ended: Leave) -> None:
 
 
 def describe(one: Leave) -> Message:
-    """Say who covers for whom, and when."""
-    return Message(
-        "%(cover)s covers for %(name)s from %(first)s to %(last)s.",
-        cover=one.cover.official_name,
-        name=one.user.official_name,
-        first=clock.format_day(one.first_day),
-        last=clock.format_day(one.last_day),
-    )
+    """Say who covers for whom, and when, or that the cover has lapsed."""
+    away = {
+        "name": one.user.official_name,
+        "first": clock.format_day(one.first_day),
+        "last": clock.format_day(one.last_day),
+    }
+    if not can_cover(one.cover, one.user):
+        return Message("%(name)s is away from %(first)s to %(last)s, and nobody covers.", **away)
+    return Message("%(cover)s covers for %(name)s from %(first)s to %(last)s.", cover=one.cover.official_name, **away)

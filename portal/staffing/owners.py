@@ -51,7 +51,10 @@ def of_many(db: Db, kind: str, subject_ids: Collection[int]) -> dict[int, Owners
         .outerjoin(cover, cover.id == Leave.cover_id)
         .where(Assignment.kind == kind, Assignment.subject_id.in_(subject_ids), _IS_AT_WORK)
     )
-    return {subject_id: Ownership(owner, covering) for subject_id, owner, covering in db.execute(rows)}
+    return {
+        subject_id: Ownership(owner, covering if covering and leave.can_cover(covering, owner) else None)
+        for subject_id, owner, covering in db.execute(rows)
+    }
 
 
 def of(db: Db, subject: Subject) -> Ownership | None:

@@ -11,7 +11,7 @@ from portal.archive import Db
 from portal.audit import service as audit
 from portal.notices import service as notices
 from portal.requests import lifecycle
-from portal.requests.decisions import delegation
+from portal.requests.decisions import delegation, fonds_limits
 from portal.requests.models import Consent, Item, Request, State
 
 
@@ -143,4 +143,6 @@ def _record_answer(
         item.consent_terms = terms if consent == Consent.GIVEN else ""
         audit.log(db, f"consent.{consent}", actor.id, request.code, note, item.record_id)
     answered = lifecycle.about(request, Message("The agency or the owner has answered. It awaits your decision."))
-    notices.notify_staff(db, Role.APPROVER, answered, f"/staff{lifecycle.path_of(request)}", request.lies_within)
+    notices.notify_staff(
+        db, Role.APPROVER, answered, f"/staff{lifecycle.path_of(request)}", fonds_limits.check_for(db, request)
+    )

@@ -21,7 +21,7 @@ from portal.fees.models import InvoiceState
 from portal.notices import service as notices
 from portal.requests import lifecycle
 from portal.requests.correspondence import slips
-from portal.requests.decisions import consents, delegation, trial_copies
+from portal.requests.decisions import consents, delegation, fonds_limits, trial_copies
 from portal.requests.lifecycle import Step
 from portal.requests.models import Item, Request, SlipKind, State
 from portal.requests.orders import missing_files
@@ -188,7 +188,11 @@ def _notify_deciders(db: Db, request: Request, referred: Sequence[Item]) -> None
     else:
         role, news = Role.APPROVER, Message("Conditional records await your decision.")
     notices.notify_staff(
-        db, role, lifecycle.about(request, news), f"/staff{lifecycle.path_of(request)}", request.lies_within
+        db,
+        role,
+        lifecycle.about(request, news),
+        f"/staff{lifecycle.path_of(request)}",
+        fonds_limits.check_for(db, request),
     )
 
 
@@ -245,7 +249,8 @@ def _is_the_only_decider(db: Db, actor: User, request: Request) -> bool:
     """
     if not actor.has_role(Role.APPROVER) or not delegation.may_authorise(db, actor):
         return False
-    others = [one for one in accounts.active_staff(db) if one.id not in (actor.id, request.reader_id)]
+    staff = (one for one in accounts.active_staff(db) if one.id not in (actor.id, request.reader_id))
+    others = [one for one in staff if fonds_limits.reaches(db, one, request)]
     has_a_decider = any(one.has_role(Role.APPROVER) and delegation.may_authorise(db, one) for one in others)
     return not has_a_decider and any(one.has_role(Role.ARCHIVIST) for one in others)
 

@@ -73,9 +73,7 @@ def may_open(db: Db, user: User, upload: Upload) -> bool:
 def _is_within_limits(db: Db, user: User, upload: Upload) -> bool:
     """Apply the user's limits here, since readers share the address of uploads and it is no staff route."""
     request = db.get(Request, upload.request_id or 0)
-    if request is None or not user.works_in("service"):
-        return False
-    return not user.fonds_ids or fonds_limits.has_request(db, user.fonds_ids, request.code)
+    return request is not None and fonds_limits.reaches(db, user, request)
 
 
 def open_and_log(db: Db, user: User, upload: Upload) -> bytes:

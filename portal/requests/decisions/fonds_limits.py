@@ -3,12 +3,13 @@
 The conditions are built on aliases of plain tables, so that no row limit applies inside them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy.orm import with_loader_criteria
 
+from portal.accounts.models import Area, User
 from portal.archive import Db, RowLimits
 from portal.audit.models import AuditEntry
 from portal.catalogue.models import Correction, File, Record
@@ -27,15 +28,21 @@ def _in_fonds(record: Any, fonds_ids: Sequence[int]) -> sa.ColumnElement[bool]:
     return sa.func.coalesce(record.fonds_id, record.id).in_(fonds_ids)
 
 
+def _is_held_for_another(record: Any, fonds_ids: Sequence[int]) -> sa.ColumnElement[bool]:
+    held_for = _alias(Record)
+    found = sa.exists().where(held_for.id == record.held_for_id, ~_in_fonds(held_for, fonds_ids))
+    return found.correlate_except(held_for.id.table)
+
+
 def _record_within(record: Any, fonds_ids: Sequence[int]) -> sa.ColumnElement[bool]:
     """Match the records of these fonds, except those whose file shows a hidden or stricter record of another."""
-    held_for, target = _alias(Record), _alias(Record)
-    is_held_for_another = sa.exists().where(held_for.id == record.held_for_id, ~_in_fonds(held_for, fonds_ids))
+    target = _alias(Record)
     is_closed = (target.visible == sa.false()) | (target.access != "open")
-    links_to_another = sa.exists().where(target.id == record.link_id, is_closed, ~_in_fonds(target, fonds_ids))
+    is_anothers = ~_in_fonds(target, fonds_ids) | _is_held_for_another(target, fonds_ids)
+    links_to_another = sa.exists().where(target.id == record.link_id, is_closed, is_anothers)
     return (
         _in_fonds(record, fonds_ids)
-        & ~is_held_for_another.correlate_except(held_for.id.table)
+        & ~_is_held_for_another(record, fonds_ids)
         & ~links_to_another.correlate_except(target.id.table)
     )
 
@@ -85,7 +92,13 @@ def row_limits(fonds_ids: Sequence[int], *, requests_only: bool = False) -> RowL
             UnreadScan: _all_within(File, "id", UnreadScan.file_id, fonds_ids),
         }
     options = [with_loader_criteria(model, one, propagate_to_loaders=False) for model, one in conditions.items()]
-    return RowLimits(fonds_ids, options)
+    return RowLimits(fonds_ids, options, _left_out(fonds_ids))
+
+
+def _left_out(fonds_ids: Sequence[int]) -> sa.Select[int]:
+    record = _alias(Record)
+    shows_another = record.link_id.is_not(None) | record.held_for_id.is_not(None)
+    return sa.select(record.id).where(record.fonds_id.in_(fonds_ids), shows_another, ~_record_within(record, fonds_ids))
 
 
 def _copy_within(fonds_ids: Sequence[int]) -> sa.ColumnElement[bool]:
@@ -104,6 +117,16 @@ def has_record(db: Db, fonds_ids: Sequence[int], code: str) -> bool:
 def has_request(db: Db, fonds_ids: Sequence[int], code: str) -> bool:
     """Return True if the request with this code is within the fonds."""
     return _holds(db, sa.exists().where(Request.code == code, request_within(Request.id, fonds_ids)))
+
+
+def check_for(db: Db, request: Request) -> Callable[[Sequence[int]], bool]:
+    """Return a function that says whether the request is within some fonds, for choosing whom to notify."""
+    return lambda fonds_ids: has_request(db, fonds_ids, request.code)
+
+
+def reaches(db: Db, user: User, request: Request) -> bool:
+    """Return True if the user's limits, of area and of fonds, let them open the request."""
+    return user.works_in(Area.SERVICE) and (not user.fonds_ids or has_request(db, user.fonds_ids, request.code))
 
 
 def has_item(db: Db, fonds_ids: Sequence[int], item_id: int) -> bool:

@@ -2,10 +2,11 @@
 
 import sqlalchemy as sa
 
+from portal.accounts import service as accounts
 from portal.accounts.models import Role, User
 from portal.archive import Db, session_of
 from portal.requests import lifecycle
-from portal.requests.decisions import evidence_access, fonds_limits
+from portal.requests.decisions import evidence_access, fonds_limits, work_queue
 from portal.requests.models import WORK_KIND, Request
 from portal.staffing import owners
 
@@ -14,9 +15,7 @@ def subject_of(request: Request) -> owners.Subject:
     """Describe the request for `staffing.owners`. Its owner can open its evidence, so it must have work for them."""
 
     def may_own(user: User) -> bool:
-        if not (user.works_in("service") and evidence_access.may_take_up(user, request)):
-            return False
-        return not user.fonds_ids or fonds_limits.has_request(session_of(request), user.fonds_ids, request.code)
+        return evidence_access.may_take_up(user, request) and fonds_limits.reaches(session_of(request), user, request)
 
     path = f"/staff{lifecycle.path_of(request)}"
     return owners.Subject(WORK_KIND, request.id, request.code, path, may_own, request.reader_id)
@@ -44,3 +43,19 @@ def release_unreachable(db: Db, user: User) -> None:
     elif user.fonds_ids:
         outside = sa.select(Request.id).where(~fonds_limits.request_within(Request.id, user.fonds_ids))
         owners.release(db, user, WORK_KIND, outside)
+
+
+def release_if_unreachable(db: Db, request: Request) -> None:
+    """Take the request from an owner who can no longer open it, as after a restriction in another fonds."""
+    owned = owners.of_many(db, WORK_KIND, [request.id]).get(request.id)
+    if owned and not fonds_limits.reaches(db, owned.owner, request):
+        owners.release(db, owned.owner, WORK_KIND, sa.select(Request.id).filter_by(id=request.id))
+
+
+def release_all_unreachable(db: Db) -> None:
+    """Take from staff who are limited to fonds the unfinished requests that have left those fonds' limit."""
+    for user in accounts.active_staff(db):
+        if user.fonds_ids:
+            theirs = work_queue.narrowed(sa.select(Request), {"owner": "me"}, user).where(work_queue.UNFINISHED)
+            for request in db.scalars(theirs.where(~fonds_limits.request_within(Request.id, user.fonds_ids))).all():
+                release_if_unreachable(db, request)

@@ -11,10 +11,12 @@ from indexer.enums import Access
 from indexer.messages import Message
 from portal import clock, labels
 from portal.access import policy
-from portal.accounts.models import Role, User
-from portal.archive import Db
+from portal.accounts import service as accounts
+from portal.accounts.models import Area, Role, User
+from portal.archive import Db, session_of
 from portal.catalogue.models import Record
 from portal.copies.models import Kind
+from portal.requests.decisions import fonds_limits
 from portal.requests.models import RESULTS, WORK_KIND, Item, Request, State, Way
 from portal.requests.orders.counter_orders import plain_outside_code
 from portal.staffing import owners
@@ -38,7 +40,12 @@ FILTERS: dict[str, tuple[Message, Mapping[str, Message]]] = {
     "due": (Message("Due"), {"today": Message("Today or earlier"), "overdue": Message("Overdue")}),
     "owner": (
         Message("Owner"),
-        {"me": Message("Mine"), "nobody": Message("No owner"), "others": Message("Colleagues'")},
+        {
+            "me": Message("Mine"),
+            "nobody": Message("No owner"),
+            "others": Message("Colleagues'"),
+            "unreachable": Message("Outside every archivist's limits"),
+        },
     ),
 }
 # Its deadline is running.
@@ -76,6 +83,7 @@ _CONDITIONS["open"] = Request.id.in_(
     )
 )
 _CONDITIONS["all"] = sa.true()
+UNFINISHED = _CONDITIONS["open"]
 
 
 READERS_WAITING = sa.select(Request.reader_id).where(_CONDITIONS["decide"])
@@ -131,7 +139,17 @@ def narrowed(found: sa.Select[Request], filters: Mapping[str, str], user: User |
     if user and "owner" in filters:
         mine, unowned = owners.is_work_of(user, WORK_KIND, Request.id), owners.has_no_owner(WORK_KIND, Request.id)
         conditions |= {("owner", "me"): mine, ("owner", "nobody"): unowned, ("owner", "others"): ~mine & ~unowned}
+        if filters["owner"] == "unreachable":
+            conditions["owner", "unreachable"] = _beyond_every_archivist(session_of(user))
     return found.where(*(conditions[chosen] for chosen in filters.items() if chosen in conditions))
+
+
+def _beyond_every_archivist(db: Db) -> sa.ColumnElement[bool]:
+    serving = [one for one in accounts.active_staff(db) if one.has_role(Role.ARCHIVIST) and one.works_in(Area.SERVICE)]
+    reaches = {tuple(one.fonds_ids) for one in serving}
+    if () in reaches:
+        return sa.false()
+    return sa.and_(sa.true(), *(~fonds_limits.request_within(Request.id, fonds_ids) for fonds_ids in reaches))
 
 
 def following(db: Db, found: sa.Select[Request], due_on: date, request_id: int) -> Request | None:

@@ -22,6 +22,7 @@ from portal.notices import service as notices
 from portal.notices import smtp
 from portal.requests import lifecycle
 from portal.requests.correspondence.ready_notice import announce_ready
+from portal.requests.decisions import fonds_limits
 from portal.requests.fulfilment import grants, printouts, stopped_items, withholding
 from portal.requests.fulfilment.copy_orders import order_for
 from portal.requests.lifecycle import Step
@@ -102,7 +103,7 @@ def _reporting_failure(archive: Archive, request_id: int) -> Iterator[None]:
             lifecycle.tell(db, request, stopped)
             waiting = lifecycle.about(request, Message("A paid copy was stopped, and needs your decision."))
             notices.notify_staff(
-                db, Role.ARCHIVIST, waiting, f"/staff{lifecycle.path_of(request)}", request.lies_within
+                db, Role.ARCHIVIST, waiting, f"/staff{lifecycle.path_of(request)}", fonds_limits.check_for(db, request)
             )
         # The cause may quote the file. It stays with the trial, which only those who may open the record see.
         raise jobs.GiveUp(Message("A paid copy was stopped, and needs your decision.")) from failure

@@ -27,7 +27,7 @@ from portal.jobs import service as jobs
 from portal.notices import service as notices
 from portal.requests import lifecycle
 from portal.requests.correspondence import notifications
-from portal.requests.decisions import deciding
+from portal.requests.decisions import deciding, fonds_limits, ownership
 from portal.requests.fulfilment import grants, stopped_items, withholding
 from portal.requests.lifecycle import Step
 from portal.requests.models import RESULTS, Item, Request, State, StopCause
@@ -171,7 +171,8 @@ def _tell_of_stop(db: Db, request: Request, items: Sequence[Item]) -> None:
     notifications.owe_a_letter(db, request)
     # One notice for all, since a fonds that is closed may stop hundreds of requests.
     waiting = Message("Something that a reader paid for was stopped, and needs a remake or a refund.")
-    notices.alert_staff(db, Role.ARCHIVIST, waiting, STAFF_LIST)
+    notices.alert_staff(db, Role.ARCHIVIST, waiting, STAFF_LIST, fonds_limits.check_for(db, request))
+    ownership.release_if_unreachable(db, request)
     for item in items:
         audit.log(db, "request.stopped", None, request.code, record_id=item.record_id)
 

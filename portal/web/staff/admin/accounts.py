@@ -1,6 +1,6 @@
 """Staff's side of accounts. Archivists look after readers; administrators also after staff."""
 
-from flask import Blueprint, abort, render_template, url_for
+from flask import Blueprint, abort, flash, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from indexer.messages import Message
@@ -17,6 +17,7 @@ from portal.staffing import limits
 from portal.web import account_forms, fields, forms
 from portal.web.context import archive, db, user
 from portal.web.forms import commit_and_redirect, show_refusal_on
+from portal.web.language import say
 from portal.web.paging import paginate
 from portal.web.permissions import allow
 from portal.web.staff.requests.queue_forms import SearchForm
@@ -49,8 +50,11 @@ class LimitsForm(forms.Form):
 
 
 def _release_unreachable_work(person: User) -> None:
+    """Take from the person what they can no longer open, and warn of work that nobody is left to do."""
     request_ownership.release_unreachable(db(), person)
     submission_ownership.release_unreachable(db(), person)
+    for gap in limits.gaps(db()):
+        flash(say(gap), "warning")
 
 
 def _person(user_id: int) -> User:

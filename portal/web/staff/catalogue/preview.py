@@ -10,7 +10,7 @@ from portal.audit import service as audit
 from portal.catalogue import queries as catalogue_queries
 from portal.catalogue.models import File, Record
 from portal.copies import page_images
-from portal.requests.decisions import consents
+from portal.requests.decisions import consents, fonds_limits
 from portal.web.context import archive, db, user
 from portal.web.forms import local_path
 from portal.web.permissions import allow
@@ -39,6 +39,12 @@ def _may_open(record: Record) -> bool:
     return record.id in g.referred and policy.staff_may_open(record)
 
 
+def _keeps(record: Record) -> bool:
+    """Return True if the user is one of the record's keepers, and not just let in by a link or a referral."""
+    fonds_ids = user().fonds_ids
+    return user().has_role(*_KEEPERS) and (not fonds_ids or fonds_limits.has_record(db(), fonds_ids, record.code))
+
+
 def _opened(file_id: int) -> ShownFile:
     """Check that this user may open the file, log the preview, and return the file to show."""
     file = _file(file_id)
@@ -50,7 +56,7 @@ def _opened(file_id: int) -> ShownFile:
         session["previewed"] = [*noted[-30:], file_id]
     view = page_images.preview(archive(), file)
     address = url_for(".viewer", file_id=file_id)
-    closed = () if user().has_role(*_KEEPERS) else file.closed_pages
+    closed = () if _keeps(file.record) else file.closed_pages
     return ShownFile(
         address, file.record, view, file.position, file.sha256, watermark_for(user()), closed, original=file.sha256
     )
@@ -69,13 +75,15 @@ def viewer(file_id: int) -> ResponseReturnValue:
     session["previewed"] = [one for one in session.get("previewed", []) if one != file_id]
     shown = _opened(file_id)
     record = shown.record
-    records = catalogue_queries.siblings_around(db(), record, _MOST_BESIDE)
+    with db().limited_to(fonds_limits.row_limits(user().fonds_ids) if user().fonds_ids else None):
+        records = catalogue_queries.siblings_around(db(), record, _MOST_BESIDE)
     if record not in records:
         records = [record]
     files = [file for one in records if _may_open(one) for file in one.files]
     parts = [_part(file) for file in files if file.id == file_id or not (file.barred or file.dip_only)]
-    back = local_path(request.args.get("back")) or url_for("curation.record", code=record.code)
-    return viewer_page.render(shown, parts, back, for_staff=True)
+    is_linked = user().fonds_ids and not _keeps(record)
+    its_page = url_for("curation.find") if is_linked else url_for("curation.record", code=record.code)
+    return viewer_page.render(shown, parts, local_path(request.args.get("back")) or its_page, for_staff=True)
 
 
 page_routes.add_routes(blueprint, "/<int:file_id>", _opened, *_KEEPERS, Role.AGENCY)

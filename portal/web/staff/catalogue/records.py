@@ -8,7 +8,7 @@ from indexer.enums import Access, Level
 from indexer.messages import BadInput, Conflict, Message
 from portal.access import closed_pages_in_other_scans, policy
 from portal.access import staff_restrictions as access
-from portal.accounts.models import Role
+from portal.accounts.models import Area, Role
 from portal.audit import queries as audit_log
 from portal.catalogue import queries as catalogue_queries
 from portal.catalogue import service
@@ -102,7 +102,7 @@ def find() -> ResponseReturnValue:
 def record(code: str) -> ResponseReturnValue:
     """Show a record's access, rules and history to staff."""
     found = _record(code)
-    history = paginate(audit_log.about_record(found.id), 30)
+    history = paginate(audit_log.about_record(found.id, with_use=user().works_in(Area.SERVICE)), 30)
     return render_template(
         "staff/catalogue/records/record.html",
         record=found,

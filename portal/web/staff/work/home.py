@@ -28,7 +28,7 @@ class RequestList(NamedTuple):
     found: staff_homes.Excerpt
 
 
-def _request_lists() -> list[RequestList]:
+def _request_lists(has_gaps: bool) -> list[RequestList]:
     """Return the lists of requests for this user's roles, the most pressing first."""
     views: dict[Message, dict[str, str]] = {}
     is_head = user().has_role(Role.HEAD)
@@ -37,6 +37,8 @@ def _request_lists() -> list[RequestList]:
         views[heading] = {"list": "approve"}
     if is_head:
         views[Message("Overdue")] = {"list": "open", "due": "overdue"}
+    if is_head and has_gaps:
+        views[Message("Outside every archivist's limits")] = {"list": "open", "owner": "unreachable"}
     if user().has_role(Role.ARCHIVIST) or not is_head:
         views[Message("Requests that you own")] = {"list": "open", "owner": "me"}
     if user().has_role(Role.ARCHIVIST):
@@ -53,12 +55,14 @@ def show() -> ResponseReturnValue:
     me = user()
     if me.has_role(Role.AGENCY):
         return redirect(url_for("consents.listing"))
-    lists = _request_lists() if may_open("queue.waiting") else []
+    gaps = limits.gaps(db()) if me.has_role(Role.HEAD, Role.ADMINISTRATOR) else []
+    lists = _request_lists(bool(gaps)) if may_open("queue.waiting") else []
     is_head, is_cashier = me.has_role(Role.HEAD), may_open("cashier.invoices")
     away = [one for one in leave.current_and_coming(db()) if one.first_day <= clock.today()]
     return render_template(
         "staff/work/home.html",
         lists=lists,
+        gaps=gaps,
         glances=work_queue.glances(db(), [asked for one in lists for asked in one.found.rows]) if lists else {},
         submissions=staff_homes.own_submissions(db(), me) if may_open("submissions.listing") else None,
         takings=staff_homes.takings(db()) if is_head or is_cashier else None,

@@ -38,7 +38,9 @@ def listing() -> ResponseReturnValue:
             leave.record(db(), user(), person, cover, form.first_day.value, form.last_day.value)
             return forms.commit_and_redirect(Message("Saved. The cover has been told."), url_for(".listing"))
     periods = leave.current_and_coming(db())
-    return render_template("staff/work/leave.html", form=form, periods=periods, may_arrange=leave.may_arrange)
+    return render_template(
+        "staff/work/leave.html", form=form, periods=periods, may_arrange=leave.may_arrange, can_cover=leave.can_cover
+    )
 
 
 @blueprint.post("/<int:leave_id>/end")
