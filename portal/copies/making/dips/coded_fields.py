@@ -15,7 +15,8 @@ _REGISTERED_TYPES = {
     "video/x-ms-wmv": "application/vnd.ms-asf",
     "video/webm": "video/x-matroska",
     **dict.fromkeys(("audio/wav", "audio/flac", "video/x-msvideo", "image/webp"), "application/octet-stream"),
-    "application/vnd.ms-outlook": "application/octet-stream",
+    # E-mails. The registered message/rfc822 is missing from the list that the E-ARK validator checks against.
+    **dict.fromkeys(("application/vnd.ms-outlook", "message/rfc822"), "application/octet-stream"),
 }
 
 
