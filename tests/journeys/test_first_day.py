@@ -40,14 +40,14 @@ def become_the_administrator(staff, link):
     staff.page.keyboard.press("Enter")
     staff.sees("Mã khôi phục")
     staff.press("Tiếp tục")
-    staff.sees("Đã xong 0/11 bước")
+    staff.sees("Đã xong 0/12 bước")
 
 
 def work_through_the_checklist(staff, backups):
     staff.press("Tên cơ quan lưu trữ")
     staff.fill(archive_name="Lưu trữ xã Mẫu", archive_code="H00.01")
     staff.page.keyboard.press("Enter")
-    staff.sees("Đã xong 1/11 bước")
+    staff.sees("Đã xong 1/12 bước")
     staff.press("Chữ ký số")
     staff.press("Tạm dùng chữ ký thử nghiệm")
     staff.open("/staff/settings/backups")
