@@ -19,7 +19,8 @@ from tests.support import records
 
 def judge_pages(site: Site) -> None:
     """Judge the text of every file of the large dossier, as after an upgrade, and look at the progress."""
-    staff, files = site.staff, [document.files[0] for document in site.documents_of(LARGE)]
+    staff, files = site.staff, [file for document in site.documents_of(LARGE) for file in document.files]
+    site.db.execute(sa.delete(UnreadScan))
     site.db.add_all(UnreadScan(file=file) for file in files)
     staff.get("text_progress.by_fonds", "text_progress.files")
     staff.post("text_progress.read_first", {"code": FONDS})
@@ -32,7 +33,6 @@ def correct_pages(site: Site) -> None:
     staff, reader = site.staff, site.new_reader()
     record = records.document(site.db, pages=[f"Trang {number}: Nguyen Van Dunq" for number in range(site.size)])
     file = record.files[0]
-    publishing.publish(site.db, [record], None)
     proposed = {
         "sha256": file.sha256,
         "record_id": record.id,
@@ -44,6 +44,7 @@ def correct_pages(site: Site) -> None:
         TextCorrection(page=page, state=CorrectionState.PROPOSED, **proposed) for page in range(2, site.size)
     )
     (view,) = site.office.copies(site.office.serve("view", record, reader=reader.user))
+    publishing.publish(site.db, [record], None)
     page = {"code": view.code, "record_id": record.id, "position": 0, "page": 1}
     reader.get("text_proposals.in_a_view", "text_proposals.in_a_published_record", **page)
     reader.post("text_proposals.in_a_view", {"text": "Lê Văn Mẫu"}, **page)
@@ -61,14 +62,14 @@ def transcribe(site: Site) -> None:
         silence.setparams((1, 2, 8000, 0, "NONE", ""))
         silence.writeframes(bytes(16_000))
     record = records.document(site.db)
-    file = records.attach(site.db, record, "a.wav", sound.getvalue(), "audio/wav")
+    file = records.attach(site.db, record, "a.wav", sound.getvalue(), "audio/wav", seconds=site.size)
     shown = site.staff.get("text_corrections.transcript", file_id=file.id)
     typed = "\n".join(f"{second // 60}:{second % 60:02} Lời thứ {second}." for second in range(site.size))
     site.staff.post("text_corrections.transcript", {"text": typed}, form_on=shown, file_id=file.id)
-    publishing.publish(site.db, [record], None)
     page_images.preview(site.archive, site.all(sa.select(File).filter_by(id=file.id))[0])
     reader = site.new_reader()
     (view,) = site.office.copies(site.office.serve("view", record, reader=reader.user))
+    publishing.publish(site.db, [record], None)
     site.staff.get("preview.captions", file_id=file.id)
     reader.get("reading.captions", "published.captions", code=view.code, record_id=record.id, position=0)
 
