@@ -121,7 +121,8 @@ def test_a_readers_proposal_changes_nothing_until_staff_accept_it(db, office, si
     submit(staff, staff.get(f"/staff/preview/{record.files[0].id}/text/2?proposal={second.id}"), "Không nhận")
     assert [total(client, words) for words in ("quinzorp", "blorvex", "rác")] == [1, 0, 0]
     assert 'role="alert"' in submit(staff, opened, "Nhận, kèm").text
-    told = [str(one.message) for one in db.scalars(sa.select(Notice).filter_by(user_id=office.reader.id))]
+    notices = sa.select(Notice).filter_by(user_id=office.reader.id).order_by(Notice.id)
+    told = [str(one.message) for one in db.scalars(notices)]
     assert [("accepted" in one, "kept" in one) for one in told[-2:]] == [(True, False), (False, True)]
     db.expire_all()
     exported = personal_data.export(db, office.reader, "en")["text_corrections"]

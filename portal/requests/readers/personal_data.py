@@ -66,6 +66,7 @@ def export(db: Db, user: User, language: str) -> dict[str, Any]:
     stopped_at = sa.select(Record.code, ReadingPlace.page, ReadingPlace.at).join(ReadingPlace)
     stopped_at = stopped_at.where(ReadingPlace.user_id == user.id, policy.PUBLIC)
     proposed = sa.select(TextCorrection, Record.code).join(Record).where(TextCorrection.author_id == user.id)
+    proposed = proposed.order_by(TextCorrection.id)
     return {
         "account": {
             **_fields(user, "full_name email phone nationality workplace category note state created_at"),
