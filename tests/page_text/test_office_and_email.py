@@ -11,7 +11,7 @@ from tests.support.lists import workbook
 from tests.support.tools import tool
 from tests.support.typescript import typeset
 
-pytestmark = pytest.mark.once
+pytestmark = [pytest.mark.once, pytest.mark.thorough]
 
 
 @pytest.fixture(autouse=True)

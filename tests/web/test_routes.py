@@ -40,6 +40,7 @@ def who_may():
 
 
 @pytest.mark.once
+@pytest.mark.thorough
 def test_every_route_lets_in_those_that_the_table_names_and_nobody_else(app, office, signed_in, everything):
     people = {"anyone": None, "reader": office.reader} | {role: getattr(office, role) for role in Role}
     table, wrong, clients = who_may(), [], {}
