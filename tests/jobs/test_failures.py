@@ -8,7 +8,6 @@ import tempfile
 from datetime import timedelta
 from pathlib import Path
 
-import psutil
 import pytest
 import sqlalchemy as sa
 import time_machine
@@ -18,7 +17,6 @@ from portal import clock
 from portal.jobs import handlers, service
 from portal.jobs.models import Job
 from tests.support.records import document
-from tests.support.servers import wait_until
 from tests.support.site import words_of
 
 pytestmark = pytest.mark.database
@@ -66,7 +64,7 @@ def test_a_process_that_died_while_idle_costs_no_call():
     with Workers(1, 0) as workers:
         first = workers.call(60, os.getpid)
         os.kill(first, signal.SIGTERM)
-        wait_until(lambda: psutil.Process(first).status() == psutil.STATUS_ZOMBIE, "its end")
+        os.waitid(os.P_PID, first, os.WEXITED | os.WNOWAIT)  # it shows as a zombie before its last thread has ended
         assert workers.call(60, os.getpid) != first
 
 
